@@ -1,0 +1,1 @@
+//! Acquisition runs: drivers on their threads, bounded channels, durable storage and replay.

@@ -1,0 +1,1 @@
+//! Drivers for sonic tools, oscilloscopes, pulsers and pumps over serial and TCP.

@@ -1,0 +1,1 @@
+//! Simulated instruments: the device side of each protocol, its physics and its faults.

@@ -1,0 +1,1 @@
+//! Readers and writers for sonic, oscilloscope, seismic and log files.

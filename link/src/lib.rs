@@ -1,0 +1,1 @@
+//! Codec of the open link protocol for sonic tools, without std.

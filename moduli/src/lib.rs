@@ -1,0 +1,1 @@
+//! Elastic moduli and rock-physics models.

@@ -1,0 +1,1 @@
+//! First breaks, semblance, phase velocity and Q from sonic waveforms.

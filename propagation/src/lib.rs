@@ -1,0 +1,1 @@
+//! Wave physics: borehole modes, constant Q and the speed of sound in water.

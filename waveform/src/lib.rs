@@ -1,0 +1,1 @@
+//! Shots, streams, quantities with units and result tables.
