@@ -1,1 +1,30 @@
-//! Readers and writers for sonic, oscilloscope, seismic and log files.
+//! Readers and writers for sonic, oscilloscope, seismic and log files. [`open`] recognises a file by its content.
+//!
+//! ```
+//! use sonolith_formats::{ReadOptions, open, recording};
+//! use sonolith_waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("run.h5");
+//! let mut stream = Stream::new("p", Kind::Pulse, 1, 4, SampleType::I16);
+//! stream.facts.set(fact::DT_S, 20e-9);
+//! let mut writer = recording::Writer::create(&path)?;
+//! writer.push(Shot::new(stream.into(), ndarray::array![[0i16, 7, -3, 1]], Facts::new())?)?;
+//! writer.finish()?;
+//!
+//! let mut source = open(&path, &ReadOptions::default())?;
+//! assert_eq!(source.read_shots(0, 0..1)?[0].trace(0), [0.0, 7.0, -3.0, 1.0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+pub mod limits;
+mod open;
+pub mod recording;
+mod source;
+mod write;
+
+pub use error::{Error, Result};
+pub use open::{ReadOptions, open};
+pub use source::{Source, TableShape, shots};
+pub use write::{TableFormat, TableWriter};

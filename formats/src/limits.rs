@@ -1,0 +1,27 @@
+//! Sizes past which a file is refused. Each is far above what instruments write, and keeps a lying header from
+//! deciding an allocation.
+
+/// Samples in one trace.
+pub const SAMPLES_PER_TRACE: usize = 1 << 27;
+/// Channels in one shot.
+pub const CHANNELS: usize = 1 << 17;
+/// Bytes in one shot, once decompressed.
+pub const SHOT_BYTES: usize = 1 << 30;
+/// Shots in one stream.
+pub const SHOTS: usize = 1 << 25;
+
+/// Why a stream of this size is refused, if it is.
+pub(crate) fn check_stream(shots: usize, channels: usize, samples: usize, sample_bytes: usize) -> Result<(), String> {
+    let shot_bytes = channels.saturating_mul(samples).saturating_mul(sample_bytes);
+    for (what, claimed, limit) in [
+        ("samples in a trace", samples, SAMPLES_PER_TRACE),
+        ("channels", channels, CHANNELS),
+        ("bytes in a shot", shot_bytes, SHOT_BYTES),
+        ("shots", shots, SHOTS),
+    ] {
+        if claimed > limit {
+            return Err(format!("it claims {claimed} {what}, and the limit is {limit}; the file is probably damaged"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,113 @@
+//! Result tables as CSV, LAS 2.0 or aligned text.
+
+mod aligned;
+mod delimited;
+mod las;
+
+use sonolith_waveform::{Cells, Column, Table};
+use std::fmt::Write as _;
+use std::io::{self, Write};
+use std::path::Path;
+
+/// A way to write a table.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableFormat {
+    /// Comma-separated values.
+    Csv,
+    /// Tab-separated values.
+    Tsv,
+    /// LAS 2.0, with the first column as its index.
+    Las,
+    /// Columns aligned for a terminal.
+    Aligned,
+}
+
+impl TableFormat {
+    /// The format that a file name's extension asks for.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
+            "las" => Some(Self::Las),
+            "txt" => Some(Self::Aligned),
+            _ => None,
+        }
+    }
+}
+
+/// One format's way of writing blocks of rows.
+trait Style {
+    fn write(&mut self, block: &Table, out: &mut dyn Write) -> io::Result<()>;
+
+    /// Writes what is still held back, and returns warnings.
+    fn finish(&mut self, _out: &mut dyn Write) -> io::Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+}
+
+/// Writes a table in blocks of rows, so that a long one need not be in memory. Every block has the same columns.
+pub struct TableWriter<W: Write> {
+    out: io::BufWriter<W>,
+    style: Box<dyn Style>,
+}
+
+impl<W: Write> TableWriter<W> {
+    /// Nothing is written until the first block.
+    pub fn new(out: W, format: TableFormat) -> Self {
+        let style: Box<dyn Style> = match format {
+            TableFormat::Csv => Box::new(delimited::Delimited::new(b',')),
+            TableFormat::Tsv => Box::new(delimited::Delimited::new(b'\t')),
+            TableFormat::Las => Box::new(las::Las::default()),
+            TableFormat::Aligned => Box::new(aligned::Aligned::default()),
+        };
+        Self { out: io::BufWriter::new(out), style }
+    }
+
+    /// Adds rows. The first block gives the headings and the notes.
+    pub fn write(&mut self, block: &Table) -> io::Result<()> {
+        self.style.write(block, &mut self.out)
+    }
+
+    /// Passes on the rows so far, where the format allows it.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    /// Completes the table, and returns what the format could not hold.
+    pub fn finish(mut self) -> io::Result<Vec<String>> {
+        let warnings = self.style.finish(&mut self.out)?;
+        self.out.flush()?;
+        Ok(warnings)
+    }
+}
+
+/// Appends a number to `digits` significant digits, or with as few as read back exactly.
+fn push_number(text: &mut String, number: f64, digits: Option<u8>) {
+    let rounded = digits.filter(|_| number != 0.0).and_then(|digits| {
+        let decimals = i32::from(digits) - 1 - number.abs().log10().floor() as i32;
+        // Powers of ten up to 1e22 are exact, so the quotient is the double nearest to the decimal.
+        let scale = 10f64.powi(decimals.max(0));
+        (decimals <= 22).then(|| (number * scale).round() / scale)
+    });
+    let number = rounded.unwrap_or(number);
+    // Writing to a String cannot fail.
+    let _ = match number.abs() {
+        size if size != 0.0 && !(1e-4..1e15).contains(&size) => write!(text, "{number:e}"),
+        _ => write!(text, "{number}"),
+    };
+}
+
+/// Replaces `text` with a cell.
+fn spell(text: &mut String, column: &Column, row: usize) {
+    text.clear();
+    match &column.cells {
+        Cells::Text(texts) => text.push_str(texts.get(row).map_or("", String::as_str)),
+        Cells::Numbers(_) => column.number(row).into_iter().for_each(|number| push_number(text, number, column.digits)),
+    }
+}
+
+/// Text with nothing in it that would end a line or drive a terminal.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
