@@ -1,1 +1,28 @@
-//! Wave physics: borehole modes, constant Q and the speed of sound in water.
+//! Wave physics: the modes and waveforms of a fluid-filled hole, constant Q, and sound in water.
+//!
+//! ```
+//! use sonolith_propagation::Borehole;
+//!
+//! let hole = Borehole {
+//!     radius_m: 0.1016,
+//!     fluid_velocity_m_s: 1500.0,
+//!     fluid_density_kg_m3: 1000.0,
+//!     vp_m_s: 3658.0,
+//!     vs_m_s: 2032.0,
+//!     density_kg_m3: 2350.0,
+//! };
+//! // A dipole reads the shear speed only at low frequency.
+//! let velocity = |hz| 1.0 / hole.flexural_slowness_s_m(hz).unwrap();
+//! assert!(velocity(1000.0) > 2031.0 && velocity(5000.0) < 1850.0);
+//! ```
+
+mod bessel;
+mod borehole;
+mod constant_q;
+mod modes;
+mod wall;
+mod wavefield;
+
+pub use borehole::{Borehole, Multipole};
+pub use constant_q::ConstantQ;
+pub use wavefield::Firing;

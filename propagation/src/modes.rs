@@ -1,0 +1,177 @@
+//! The Stoneley and flexural modes: roots of the period equation, at well under a microsecond each.
+
+use crate::{Borehole, Multipole, bessel, wall};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// Below this decay rate into the rock, as a share of the shear wavenumber, a mode is within 1e-6 of the shear speed.
+const LEAST_DECAY: f64 = 1e-3;
+/// The square of the fluid's radial wavenumber stays above these for the first mode of each order, and below them for
+/// the next. They lie just past the first roots for a rigid wall, 0 and -3.39.
+const MONOPOLE_FLUID_LIMIT: f64 = -1.0;
+const DIPOLE_FLUID_LIMIT: f64 = -4.0;
+/// No interface wave is slower than the slower of fluid and shear by this factor while the rock is the denser.
+const SLOWEST: f64 = 2.5;
+const TOLERANCE: f64 = 1e-7;
+const ITERATIONS: usize = 60;
+
+/// The squared wavenumbers of the three body waves at one frequency, in radii.
+struct Period {
+    order: Multipole,
+    shear2: f64,
+    compressional2: f64,
+    fluid2: f64,
+    density_ratio: f64,
+}
+
+impl Borehole {
+    /// Phase slowness of the flexural mode. It is the shear slowness at low frequency. `None` for an impossible hole.
+    pub fn flexural_slowness_s_m(&self, frequency_hz: f64) -> Option<f64> {
+        let period = Period::new(self, Multipole::Dipole, frequency_hz)?;
+        Some(period.trapped().unwrap_or(1.0) / self.vs_m_s)
+    }
+
+    /// Phase slowness of the Stoneley mode. In very slow rock it outruns the shear wave at low frequency and leaks.
+    /// `None` for an impossible hole.
+    pub fn stoneley_slowness_s_m(&self, frequency_hz: f64) -> Option<f64> {
+        let period = Period::new(self, Multipole::Monopole, frequency_hz)?;
+        let tube = self.tube_wave_slowness_s_m() * self.vs_m_s;
+        Some(period.trapped().or_else(|| period.leaky(tube))? / self.vs_m_s)
+    }
+}
+
+impl Period {
+    fn new(hole: &Borehole, order: Multipole, frequency_hz: f64) -> Option<Self> {
+        let squared = |velocity: f64| (TAU * frequency_hz * hole.radius_m / velocity).powi(2);
+        (hole.is_physical() && frequency_hz > 0.0 && frequency_hz.is_finite()).then(|| Self {
+            order,
+            shear2: squared(hole.vs_m_s),
+            compressional2: squared(hole.vp_m_s),
+            fluid2: squared(hole.fluid_velocity_m_s),
+            density_ratio: hole.density_ratio(),
+        })
+    }
+
+    /// The mismatch between fluid and wall, between -1 and 1, for a mode that decays into the rock at this rate.
+    fn mismatch(&self, decay: f64) -> f64 {
+        let s2 = self.shear2 * decay * decay;
+        let k2 = self.shear2 + s2;
+        let (p, s) = (bessel::real_radial(k2 - self.compressional2), bessel::real_radial(s2));
+        let (displacement, stress) = wall::response(self.order, k2, p, s);
+        let f2 = k2 - self.fluid2;
+        let (i0, i1) = bessel::fluid(f2);
+        let (pressure, slope) = match self.order {
+            Multipole::Monopole => (i0, f2 * i1),
+            Multipole::Dipole => (i1, i0 - i1),
+        };
+        let load = self.density_ratio * self.shear2 * displacement * pressure;
+        (load + slope * stress) / (load.abs() + (slope.abs() + pressure.abs() * self.shear2.min(1.0)) * stress.abs())
+    }
+
+    /// Slowness over the shear slowness of the first mode that does not leak, if there is one.
+    fn trapped(&self) -> Option<f64> {
+        let limit = if self.order == Multipole::Monopole { MONOPOLE_FLUID_LIMIT } else { DIPOLE_FLUID_LIMIT };
+        let least = ((self.fluid2 + limit) / self.shear2 - 1.0).max(LEAST_DECAY * LEAST_DECAY).sqrt();
+        let most = (SLOWEST * SLOWEST * (self.fluid2 / self.shear2).max(1.0) - 1.0).sqrt();
+        let root = |low, high| bracketed_root(|decay| self.mismatch(decay), low, high);
+        let decay = root(least, most).or_else(|| (least > LEAST_DECAY).then(|| root(LEAST_DECAY, least))?)?;
+        Some((1.0 + decay * decay).sqrt())
+    }
+
+    /// The same for a Stoneley wave that radiates shear. One root grows out of the tube wave and another out of the
+    /// trapped mode; the wave is the one that loses less.
+    fn leaky(&self, tube: f64) -> Option<f64> {
+        // Each start is outgoing, and grows with distance from the wall, as a leaky wave must.
+        let starts = [Complex64::new(-0.02, -(1.0 - tube * tube).max(1e-4).sqrt()), Complex64::new(-0.06, -0.12)];
+        let roots = starts.into_iter().filter_map(|decay| self.complex_root(decay * self.shear2.sqrt()));
+        roots.filter(|root| root.im > -TOLERANCE).min_by(|a, b| a.im.total_cmp(&b.im)).map(|root| root.re)
+    }
+
+    /// Secant steps in the radial shear wavenumber, to a complex slowness over the shear slowness.
+    fn complex_root(&self, start: Complex64) -> Option<Complex64> {
+        let mismatch = |s: Complex64| {
+            let k2 = s * s + self.shear2;
+            let (p, f) = ((k2 - self.compressional2).sqrt(), (k2 - self.fluid2).sqrt());
+            let (displacement, stress) = wall::response(self.order, k2, bessel::radial(p), bessel::radial(s));
+            let [i0, i1] = bessel::scaled_i(f);
+            self.density_ratio * self.shear2 + f * i1 / i0 * stress / displacement
+        };
+        let (mut before, mut now) = ((start * 0.9, mismatch(start * 0.9)), (start, mismatch(start)));
+        for _ in 0..ITERATIONS {
+            let mut step = now.1 * (now.0 - before.0) / (now.1 - before.1);
+            step *= (0.5 * now.0.norm() / step.norm()).min(1.0);
+            (before, now) = (now, (now.0 - step, mismatch(now.0 - step)));
+            if step.norm_sqr() < TOLERANCE * TOLERANCE * self.shear2 {
+                return Some((now.0 * now.0 / self.shear2 + 1.0).sqrt());
+            }
+        }
+        None
+    }
+}
+
+/// The Anderson-Björck method: false position that scales down the end which stays.
+fn bracketed_root(function: impl Fn(f64) -> f64, low: f64, high: f64) -> Option<f64> {
+    let (mut kept, mut last) = ((low, function(low)), (high, function(high)));
+    if (kept.1 * last.1).is_nan() || kept.1 * last.1 > 0.0 {
+        return None;
+    }
+    for _ in 0..ITERATIONS {
+        let x = (kept.0 * last.1 - last.0 * kept.1) / (last.1 - kept.1);
+        let y = function(x);
+        if y.abs() < 1e-8 || (last.0 - kept.0).abs() < TOLERANCE {
+            return Some(x);
+        }
+        if y * last.1 < 0.0 {
+            kept = last;
+        } else {
+            kept.1 *= (1.0 - y / last.1).max(0.25);
+        }
+        last = (x, y);
+    }
+    Some(last.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Borehole;
+
+    fn hole(vs_m_s: f64, ratio: f64) -> Borehole {
+        let (fluid_velocity_m_s, fluid_density_kg_m3) = (1500.0, 1100.0);
+        let vp_m_s = vs_m_s * ratio;
+        Borehole { radius_m: 0.1, fluid_velocity_m_s, fluid_density_kg_m3, vp_m_s, vs_m_s, density_kg_m3: 2200.0 }
+    }
+
+    /// The left side of Scholte's equation for a flat interface.
+    fn scholte(hole: &Borehole, slowness: f64) -> f64 {
+        let decay = |velocity: f64| (1.0 - (slowness * velocity).powi(-2)).sqrt();
+        let x = (slowness * hole.vs_m_s).powi(-2);
+        (2.0 - x).powi(2) - 4.0 * decay(hole.vp_m_s) * decay(hole.vs_m_s)
+            + 0.5 * x * x * decay(hole.vp_m_s) / decay(hole.fluid_velocity_m_s)
+    }
+
+    #[test]
+    fn the_modes_meet_their_limits_in_closed_form() {
+        for hole in [hole(300.0, 5.5), hole(700.0, 2.8), hole(1500.0, 1.9), hole(2400.0, 1.5)] {
+            assert!((hole.flexural_slowness_s_m(20.0).unwrap() * hole.vs_m_s - 1.0).abs() < 1e-5);
+            assert!((hole.stoneley_slowness_s_m(2.0).unwrap() / hole.tube_wave_slowness_s_m() - 1.0).abs() < 1e-3);
+            for slowness in [hole.flexural_slowness_s_m(2e7).unwrap(), hole.stoneley_slowness_s_m(2e7).unwrap()] {
+                assert!(scholte(&hole, slowness * 0.9995) * scholte(&hole, slowness * 1.0005) < 0.0, "{hole:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_flexural_wave_slows_smoothly_with_frequency_in_any_rock() {
+        for (vs, ratio) in (0..40).flat_map(|n| [1.45, 1.9, 4.0].map(|ratio| (200.0 * 1.08f64.powi(n), ratio))) {
+            let curve = (0..250).map(|n| hole(vs, ratio).flexural_slowness_s_m(100.0 * 1.02f64.powi(n)).unwrap());
+            let steps: Vec<f64> = curve.collect::<Vec<_>>().windows(2).map(|pair| pair[1] / pair[0]).collect();
+            assert!(steps.iter().all(|step| (0.9995..1.1).contains(step)), "{vs} {ratio}");
+        }
+    }
+
+    #[test]
+    fn an_impossible_hole_has_no_modes() {
+        assert_eq!(hole(1000.0, 1.1).flexural_slowness_s_m(1000.0), None);
+        assert_eq!(hole(f64::NAN, 2.0).stoneley_slowness_s_m(1000.0), None);
+    }
+}

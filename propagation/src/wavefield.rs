@@ -1,0 +1,109 @@
+//! Whole waveforms on the axis of a hole, by summation over wavenumber (Cheng and Toksöz, 1981). Head waves, leaky
+//! and trapped modes all come out of the one sum.
+
+use crate::{Borehole, ConstantQ, Multipole, bessel, wall};
+use num_complex::Complex64;
+use realfft::RealFftPlanner;
+use std::f64::consts::{PI, TAU};
+
+/// The Ricker wavelet's centre, in periods after time zero; it is silent before then.
+const DELAY_PERIODS: f64 = 1.2;
+/// Above this multiple of its peak frequency the wavelet's spectrum is under 1e-4 of the peak.
+const BAND: f64 = 3.6;
+/// What wraps around the time axis is damped by this many nepers.
+const DAMPING: f64 = 5.0;
+/// The slowest energy, as a share of the slower of fluid and shear speeds.
+const SLOWEST_GROUP: f64 = 0.5;
+/// Past the slowest pole the sum fades out over this many radians at the nearest receiver, which hides its end.
+const FADE_RADIANS: f64 = 60.0;
+
+/// A source on the axis of a hole, and a line of receivers like it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Firing {
+    /// The kind of source and receivers.
+    pub multipole: Multipole,
+    /// Peak frequency of the source's Ricker wavelet, at which the rock's velocities hold.
+    pub frequency_hz: f64,
+    /// Distance to each receiver.
+    pub offsets_m: Vec<f64>,
+    /// Sample interval.
+    pub dt_s: f64,
+    /// Samples in each trace, from time zero.
+    pub samples: usize,
+}
+
+impl Borehole {
+    /// One trace for each receiver, in arbitrary units, in rock of constant `qp` and `qs`. It takes about a tenth of a
+    /// second. `None` for an impossible hole or firing.
+    pub fn waveforms(&self, firing: &Firing, qp: f64, qs: f64) -> Option<Vec<Vec<f64>>> {
+        let Firing { multipole, frequency_hz, ref offsets_m, dt_s, samples } = *firing;
+        let positive = [frequency_hz, dt_s, qp, qs].iter().chain(offsets_m).all(|x| *x > 0.0);
+        let far = offsets_m.iter().copied().reduce(f64::max).filter(|_| positive && self.is_physical())?;
+        let near = offsets_m.iter().copied().fold(far, f64::min);
+        let slowest = self.vs_m_s.min(self.fluid_velocity_m_s);
+        let quiet_s = far / (SLOWEST_GROUP * slowest) + 8.0 / frequency_hz;
+        let live = ((quiet_s / dt_s) as usize).min(samples);
+        let length = (live + live / 4 + 2).next_multiple_of(2);
+        let span_s = length as f64 * dt_s;
+        // The sum stands for a row of sources; the next one must be too far away to be heard.
+        let step = TAU / (far + 1.1 * self.vp_m_s.max(self.fluid_velocity_m_s) * live as f64 * dt_s);
+
+        let mut spectra = vec![vec![Complex64::ZERO; length / 2 + 1]; offsets_m.len()];
+        for bin in 0..((BAND * frequency_hz * span_s) as usize).min(length / 2) {
+            let omega = Complex64::new(TAU * bin as f64, DAMPING) / span_s;
+            let wave = |velocity_m_s, q| ConstantQ { velocity_m_s, q, reference_hz: frequency_hz }.wavenumber(omega);
+            let bodies = [wave(self.vp_m_s, qp), wave(self.vs_m_s, qs), omega / self.fluid_velocity_m_s];
+            let (flat, fade) = (1.5 * omega.re / slowest, FADE_RADIANS / near);
+            let mut field: Vec<Complex64> = offsets_m.iter().map(|&z| direct(multipole, bodies[2], z)).collect();
+            for n in 0..((flat + fade) / step) as usize {
+                let k = (n as f64 + 0.5) * step;
+                let taper = (0.5 + 0.5 * (PI * ((k - flat) / fade).max(0.0)).cos()).powi(2);
+                let term = self.reflection(multipole, k, bodies) * (2.0 * step / PI * taper);
+                field.iter_mut().zip(offsets_m).for_each(|(sum, z)| *sum += term * (k * z).cos());
+            }
+            let x = omega / (TAU * frequency_hz);
+            let source = x * x * (Complex64::I * TAU * DELAY_PERIODS * x - x * x).exp();
+            for (spectrum, field) in spectra.iter_mut().zip(field) {
+                spectrum[bin] = (field * source).conj();
+            }
+        }
+
+        let inverse = RealFftPlanner::new().plan_fft_inverse(length);
+        let trace = |mut spectrum: Vec<Complex64>| {
+            let mut trace = inverse.make_output_vec();
+            spectrum[0].im = 0.0;
+            inverse.process(&mut spectrum, &mut trace).ok()?;
+            trace.truncate(live);
+            trace.iter_mut().enumerate().for_each(|(n, x)| *x *= (DAMPING * n as f64 / length as f64).exp() / span_s);
+            trace.resize(samples, 0.0);
+            Some(trace)
+        };
+        spectra.into_iter().map(trace).collect()
+    }
+
+    /// What the wall sends back to the axis of the source's wave of axial wavenumber `k`.
+    fn reflection(&self, order: Multipole, k: f64, bodies: [Complex64; 3]) -> Complex64 {
+        let k2 = Complex64::from((k * self.radius_m).powi(2));
+        let [p, s, f] = bodies.map(|body| (k2 - (body * self.radius_m).powi(2)).sqrt());
+        let (displacement, stress) = wall::response(order, k2, bessel::radial(p), bessel::radial(s));
+        let load = self.density_ratio() * (k2 - s * s) * displacement;
+        let ([k0, k1], [i0, i1]) = (bessel::scaled_k(f), bessel::scaled_i(f));
+        let scaled = match order {
+            Multipole::Monopole => (load * k0 - stress * f * k1) / (load * i0 + stress * f * i1),
+            Multipole::Dipole => {
+                let gradient = 0.5 * (f / self.radius_m).powi(2);
+                gradient * (load * k1 - stress * (f * k0 + k1)) / (load * i1 + stress * (f * i0 - i1))
+            }
+        };
+        -scaled * (-f - f.re).exp()
+    }
+}
+
+/// The wave straight through the fluid.
+fn direct(order: Multipole, k: Complex64, z: f64) -> Complex64 {
+    let phase = Complex64::I * k * z;
+    match order {
+        Multipole::Monopole => phase.exp() / z,
+        Multipole::Dipole => (1.0 - phase) * phase.exp() / z.powi(3),
+    }
+}
