@@ -17,14 +17,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod amended;
+mod binary;
 mod error;
 pub mod limits;
+mod loaded;
 mod open;
 pub mod recording;
+mod scope;
+mod seismic;
 mod source;
+mod text;
+mod wav;
 mod write;
 
 pub use error::{Error, Result};
 pub use open::{ReadOptions, open};
+pub use seismic::SegyWriter;
 pub use source::{Source, TableShape, shots};
 pub use write::{TableFormat, TableWriter};

@@ -9,6 +9,14 @@ pub const CHANNELS: usize = 1 << 17;
 pub const SHOT_BYTES: usize = 1 << 30;
 /// Shots in one stream.
 pub const SHOTS: usize = 1 << 25;
+/// Bytes in one line of text.
+pub const LINE_BYTES: usize = 4 << 20;
+/// Columns in a table or a text export.
+pub const COLUMNS: usize = 1 << 14;
+/// Bytes in a file, or in what it unpacks to, for the formats that are read whole.
+pub const WHOLE_FILE_BYTES: usize = 2 << 30;
+/// Streams in one file.
+pub const STREAMS: usize = 4096;
 
 /// Why a stream of this size is refused, if it is.
 pub(crate) fn check_stream(shots: usize, channels: usize, samples: usize, sample_bytes: usize) -> Result<(), String> {

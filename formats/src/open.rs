@@ -1,4 +1,7 @@
-use crate::{Error, Result, Source, recording};
+use crate::amended::Amended;
+use crate::loaded::Loaded;
+use crate::{Error, Result, Source, limits, recording, scope, seismic, text, wav};
+use sonolith_waveform::{Facts, Kind};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -9,10 +12,24 @@ const HEAD_BYTES: u64 = 8192;
 /// What a user may have to say about a file that does not say it itself.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
-pub struct ReadOptions {}
+pub struct ReadOptions {
+    /// Seconds in one unit of a text file's time column.
+    pub time_unit_s: Option<f64>,
+    /// The kind of every stream.
+    pub kind: Option<Kind>,
+    /// Facts that replace the file's own in every stream. A list goes to the streams with as many channels.
+    pub facts: Facts,
+    /// The first receiver's offset and the spacing of the rest, for an array of any number of channels.
+    pub even_offsets_m: Option<(f64, f64)>,
+}
 
 /// Opens a file of any known format, recognised by its content.
-pub fn open(path: &Path, _options: &ReadOptions) -> Result<Box<dyn Source>> {
+pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    Amended::wrap(path, recognise(path, options)?, options)
+}
+
+/// Formats with a signature come first, then text, then those known only by a plausible header.
+fn recognise(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     let mut head = Vec::new();
     File::open(path).and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head)).map_err(|e| Error::io(path, &e))?;
     if head.is_empty() {
@@ -21,5 +38,48 @@ pub fn open(path: &Path, _options: &ReadOptions) -> Result<Box<dyn Source>> {
     if recording::is_hdf5(&head) {
         return Ok(Box::new(recording::Reader::open(path)?));
     }
+    if let Some(format) = WHOLE_FILE_FORMATS.iter().find(|format| (format.recognises)(&head)) {
+        let mut loaded = Loaded::new(path, format.name);
+        (format.read)(&read_whole(path)?, options, &mut loaded).map_err(|cause| Error::new(path, cause))?;
+        return loaded.finish();
+    }
+    if text::is_text(&head) {
+        return match scope::text::read(path, options)? {
+            scope::text::Content::Waveforms(loaded) => loaded.finish(),
+            scope::text::Content::Table(why) => Err(Error::new(path, why.unwrap_or("it holds no waveforms".into()))),
+        };
+    }
+    if let Some(reader) = seismic::segy::Reader::open(path, &head, options)? {
+        return Ok(Box::new(reader));
+    }
+    if head.starts_with(b"\x1f\x8b") {
+        return Err(Error::new(path, "the file is compressed with gzip; unpack it first"));
+    }
     Err(Error::new(path, "not a format that sonolith reads; docs/formats.md lists them"))
+}
+
+/// A binary format whose files hold one acquisition, and so are read at once.
+pub(crate) struct WholeFileFormat {
+    pub(crate) name: &'static str,
+    pub(crate) recognises: fn(&[u8]) -> bool,
+    pub(crate) read: fn(&[u8], &ReadOptions, &mut Loaded) -> std::result::Result<(), String>,
+}
+
+const WHOLE_FILE_FORMATS: [WholeFileFormat; 5] =
+    [seismic::seg2::FORMAT, wav::FORMAT, scope::isf::FORMAT, scope::keysight::FORMAT, scope::lecroy::FORMAT];
+
+/// A file's bytes, unless it is past the limit.
+pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    check_whole(path)?;
+    std::fs::read(path).map_err(|error| Error::io(path, &error))
+}
+
+/// Refuses a file that is too large to hold in memory.
+pub(crate) fn check_whole(path: &Path) -> Result<()> {
+    match std::fs::metadata(path).map_err(|error| Error::io(path, &error))?.len() {
+        size if size > limits::WHOLE_FILE_BYTES as u64 => {
+            Err(Error::new(path, format!("it has {size} bytes, and the limit for this format is 2 GiB; split it")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -11,6 +11,10 @@ pub const T0_S: &str = "t0_s";
 pub const GAIN: &str = "gain";
 /// The stored count that stands for zero, for each channel.
 pub const ZERO: &str = "zero";
+/// What the instrument calls each channel, such as `CH1`.
+pub const LABEL: &str = "label";
+/// The unit of each channel's physical values, such as `V`.
+pub const UNIT: &str = "unit";
 /// Distance from the source to each receiver.
 pub const OFFSET_M: &str = "offset_m";
 /// Each channel's direction: `x`, `y`, `z`, or `xx`, `xy`, `yx`, `yy` for crossed dipoles.

@@ -103,6 +103,21 @@ impl Table {
         self.columns.iter().map(Column::rows).max().unwrap_or(0)
     }
 
+    /// A copy of some rows. The part of the range past the last row is ignored.
+    pub fn slice(&self, rows: std::ops::Range<usize>) -> Self {
+        let part = |column: &Column| {
+            let end = rows.end.min(column.rows());
+            let cells = match &column.cells {
+                Cells::Numbers(numbers) => Cells::Numbers(numbers[rows.start.min(end)..end].to_vec()),
+                Cells::Text(texts) => Cells::Text(texts[rows.start.min(end)..end].to_vec()),
+            };
+            let Column { name, unit, description, mnemonic, digits, .. } = column;
+            let (name, unit, description) = (name.clone(), unit.clone(), description.clone());
+            Column { name, unit, description, mnemonic: mnemonic.clone(), digits: *digits, cells }
+        };
+        Self { name: self.name.clone(), columns: self.columns.iter().map(part).collect(), notes: self.notes.clone() }
+    }
+
     /// The first column of exactly this name.
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)

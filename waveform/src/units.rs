@@ -46,7 +46,7 @@ impl Dimension {
         match self {
             Self::Length => &[
                 (&["m", "meter", "meters", "metre", "metres"], 1.0),
-                (&["cm"], 1e-2),
+                (&["cm", "centimeter", "centimeters", "centimetres"], 1e-2),
                 (&["mm"], 1e-3),
                 (&["um"], 1e-6),
                 (&["km"], 1e3),
@@ -55,9 +55,10 @@ impl Dimension {
             ],
             Self::Time => &[
                 (&["s", "sec", "secs", "second", "seconds"], 1.0),
-                (&["ms", "msec", "millisecs", "milliseconds"], 1e-3),
-                (&["us", "usec", "microsec", "microsecs", "microseconds"], 1e-6),
-                (&["ns", "nsec", "nanoseconds"], 1e-9),
+                (&["ms", "msec", "millisec", "millisecs", "millisecond", "milliseconds"], 1e-3),
+                (&["us", "usec", "microsec", "microsecs", "microsecond", "microseconds"], 1e-6),
+                (&["ns", "nsec", "nanosecond", "nanoseconds"], 1e-9),
+                (&["ps"], 1e-12),
                 (&["min"], 60.0),
                 (&["h"], 3600.0),
             ],

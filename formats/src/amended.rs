@@ -1,0 +1,111 @@
+//! A file as the user says it is: the facts of [`ReadOptions`] in place of its own.
+
+use crate::{Error, ReadOptions, Result, Source, TableShape};
+use sonolith_waveform::{Fact, Facts, Shot, Stream, Table, fact};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const POSITIONS: [&str; 2] = [fact::SOURCE_X_M, fact::RECEIVER_X_M];
+
+pub(crate) struct Amended {
+    path: PathBuf,
+    inner: Box<dyn Source>,
+    streams: Vec<(Arc<Stream>, usize)>,
+    /// What the user gave for each stream.
+    given: Vec<Facts>,
+}
+
+fn list_length(fact: &Fact) -> Option<usize> {
+    match fact {
+        Fact::Numbers(numbers) => Some(numbers.len()),
+        Fact::Texts(texts) => Some(texts.len()),
+        _ => None,
+    }
+}
+
+/// Takes out the file's facts that the given ones replace. Given offsets outdate the positions too.
+fn retract(facts: &mut Facts, given: &Facts) {
+    let outdated = given.get(fact::OFFSET_M).map(|_| POSITIONS).into_iter().flatten();
+    given.iter().map(|(name, _)| name).for_each(|name| drop(facts.remove(name)));
+    outdated.for_each(|name| drop(facts.remove(name)));
+}
+
+impl Amended {
+    pub(crate) fn wrap(path: &Path, inner: Box<dyn Source>, options: &ReadOptions) -> Result<Box<dyn Source>> {
+        let nothing = options.kind.is_none() && options.even_offsets_m.is_none() && options.facts == Facts::new();
+        if nothing || inner.streams().is_empty() {
+            return Ok(inner);
+        }
+        let fits = |fact: &Fact, stream: &Stream| list_length(fact).is_none_or(|count| count == stream.channels);
+        for (name, fact) in options.facts.iter() {
+            if !inner.streams().iter().any(|(stream, _)| fits(fact, stream)) {
+                let (count, channels) = (list_length(fact).unwrap_or(1), inner.streams()[0].0.channels);
+                let cause = format!("{count} values of `{name}` were given for {channels} channels; give one for each");
+                return Err(Error::new(path, cause));
+            }
+        }
+        let (mut streams, mut all_given) = (Vec::new(), Vec::new());
+        for (stream, shots) in inner.streams() {
+            let (mut stream, mut given) = (Stream::clone(stream), Facts::new());
+            for (name, fact) in options.facts.iter().filter(|(_, fact)| fits(fact, &stream)) {
+                given.set(name.to_owned(), fact.clone());
+            }
+            if let Some((first, step)) = options.even_offsets_m {
+                given.set(fact::OFFSET_M, (0..stream.channels).map(|n| first + step * n as f64).collect::<Vec<_>>());
+            }
+            stream.kind = options.kind.unwrap_or(stream.kind);
+            retract(&mut stream.facts, &given);
+            stream.facts.extend(&given);
+            streams.push((Arc::new(stream), *shots));
+            all_given.push(given);
+        }
+        Ok(Box::new(Self { path: path.into(), inner, streams, given: all_given }))
+    }
+}
+
+impl Source for Amended {
+    fn format(&self) -> &'static str {
+        self.inner.format()
+    }
+
+    fn streams(&self) -> &[(Arc<Stream>, usize)] {
+        &self.streams
+    }
+
+    fn read_shots(&mut self, stream: usize, shots: Range<usize>) -> Result<Vec<Shot>> {
+        let (header, given) = (&self.streams[stream].0, &self.given[stream]);
+        let moved = given.get(fact::OFFSET_M).is_none() && POSITIONS.iter().any(|name| given.get(name).is_some());
+        let amend = |shot: Shot| {
+            let mut shot = shot.into_stream(Arc::clone(header)).map_err(|error| Error::new(&self.path, error))?;
+            retract(&mut shot.facts, given);
+            if moved && let Some((source, at)) = shot.number(POSITIONS[0]).zip(shot.per_channel(POSITIONS[1])) {
+                shot.facts.set(fact::OFFSET_M, at.iter().map(|x| (x - source).abs()).collect::<Vec<_>>());
+            }
+            Ok(shot)
+        };
+        self.inner.read_shots(stream, shots)?.into_iter().map(amend).collect()
+    }
+
+    fn read_numbers(&mut self, stream: usize, fact: &str) -> Result<Vec<Option<f64>>> {
+        match self.given[stream].get(fact) {
+            Some(given) => Ok(vec![given.number_for(0); self.streams[stream].1]),
+            None if fact == fact::OFFSET_M || POSITIONS.contains(&fact) => {
+                crate::shots(self, stream).map(|shot| Ok(shot?.number(fact))).collect()
+            }
+            None => self.inner.read_numbers(stream, fact),
+        }
+    }
+
+    fn tables(&self) -> Vec<TableShape> {
+        self.inner.tables()
+    }
+
+    fn read_rows(&mut self, table: usize, rows: Range<usize>) -> Result<Table> {
+        self.inner.read_rows(table, rows)
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        self.inner.take_warnings()
+    }
+}

@@ -1,0 +1,81 @@
+//! Rows of printed numbers, gathered into columns.
+
+use crate::loaded::{Loaded, Trace};
+use crate::{limits, text};
+
+#[derive(Default)]
+pub(super) struct Columns {
+    /// NaN is an empty cell, and infinity an over-range one.
+    pub(super) values: Vec<Vec<f64>>,
+    pub(super) rows: usize,
+    /// Cells that were really in the file, which bounds the padding of short rows.
+    cells: usize,
+}
+
+/// Reads a row into `row`, without its trailing empty cells; or gives the cell that is no number.
+pub(super) fn parse<T: AsRef<str>>(cells: impl Iterator<Item = T>, row: &mut Vec<f64>) -> Result<(), String> {
+    row.clear();
+    for cell in cells {
+        let cell = cell.as_ref();
+        row.push(match text::number(cell) {
+            Some(number) => number,
+            None if text::is_blank(cell) => f64::NAN,
+            None => match cell.to_lowercase().trim_start_matches(['+', '-']) {
+                "∞" | "inf" | "infinity" => f64::INFINITY * if cell.starts_with('-') { -1.0 } else { 1.0 },
+                _ => return Err(cell.chars().take(40).collect()),
+            },
+        });
+    }
+    row.truncate(row.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1));
+    Ok(())
+}
+
+impl Columns {
+    pub(super) fn push(&mut self, row: &[f64]) -> Result<(), String> {
+        self.cells += row.len();
+        let width = row.len().max(self.values.len());
+        if width > limits::COLUMNS || width * self.rows > 16 * self.cells + limits::COLUMNS {
+            return Err(format!("a row has {width} cells, far more than the others or the limit; it may be damaged"));
+        }
+        self.values.resize_with(width, || vec![f64::NAN; self.rows]);
+        for (at, column) in self.values.iter_mut().enumerate() {
+            column.push(row.get(at).copied().unwrap_or(f64::NAN));
+        }
+        self.rows += 1;
+        Ok(())
+    }
+
+    pub(super) fn is_empty(&self, column: usize) -> bool {
+        self.values.get(column).is_none_or(|values| values.iter().all(|value| value.is_nan()))
+    }
+
+    /// Takes a column out as a trace, in volts if its unit is a multiple of them.
+    pub(super) fn trace(&mut self, column: usize, axis: (f64, f64), names: (&str, &str), loaded: &mut Loaded) -> Trace {
+        let ((dt_s, t0_s), (label, unit)) = (axis, names);
+        let mut values = std::mem::take(&mut self.values[column]);
+        let (unit, scale) = volts(unit).map_or((unit, 1.0), |scale| ("V", scale));
+        let finite = || values.iter().copied().filter(|value| value.is_finite());
+        let (low, high) = (finite().fold(f64::NAN, f64::min), finite().fold(f64::NAN, f64::max));
+        let over = values.iter().filter(|value| value.is_infinite()).count();
+        if over > 0 {
+            loaded.warn(format!("{over} samples of column {} are over range, and read as clipped", column + 1));
+        }
+        for value in &mut values {
+            *value = scale * if value.is_infinite() { if *value > 0.0 { high } else { low } } else { *value };
+        }
+        let mut trace = Trace::of_values(&values, dt_s, t0_s);
+        (trace.label, trace.unit) = (label.into(), unit.into());
+        trace
+    }
+}
+
+/// Volts in one of this unit.
+pub(super) fn volts(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().replace(['µ', 'μ'], "u").as_str() {
+        "v" | "volt" | "volts" => Some(1.0),
+        "mv" | "millivolts" => Some(1e-3),
+        "uv" => Some(1e-6),
+        "kv" => Some(1e3),
+        _ => None,
+    }
+}

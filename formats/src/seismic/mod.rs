@@ -1,0 +1,9 @@
+//! Seismographs' files: SEG-2, SEG-Y and Seismic Unix.
+
+mod geometry;
+pub(crate) mod seg2;
+pub(crate) mod segy;
+mod segy_layout;
+mod segy_writer;
+
+pub use segy_writer::SegyWriter;

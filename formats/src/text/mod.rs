@@ -1,0 +1,9 @@
+//! Text as people save it: any common encoding, line end, separator and decimal mark.
+
+mod cells;
+mod heading;
+mod lines;
+
+pub(crate) use cells::{Separator, is_blank, number};
+pub(crate) use heading::split_unit;
+pub(crate) use lines::{Lines, decode, is_text};
