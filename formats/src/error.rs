@@ -32,6 +32,11 @@ impl Error {
         }
     }
 
+    /// The same problem under another name of the file.
+    pub(crate) fn of(self, path: &Path) -> Self {
+        Self { path: path.into(), ..self }
+    }
+
     /// Says where in the file, such as `line 14`.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {

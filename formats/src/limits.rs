@@ -13,7 +13,13 @@ pub const SHOTS: usize = 1 << 25;
 pub const LINE_BYTES: usize = 4 << 20;
 /// Columns in a table or a text export.
 pub const COLUMNS: usize = 1 << 14;
-/// Bytes in a file, or in what it unpacks to, for the formats that are read whole.
+/// Cells in a table that is read whole.
+pub const TABLE_CELLS: usize = 1 << 27;
+/// Data sections in a LAS file.
+pub const TABLES: usize = 256;
+/// Bytes that a workbook unpacks to.
+pub const UNPACKED_BYTES: usize = 1 << 30;
+/// Bytes in a file, for the formats that are read whole.
 pub const WHOLE_FILE_BYTES: usize = 2 << 30;
 /// Streams in one file.
 pub const STREAMS: usize = 4096;

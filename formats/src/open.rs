@@ -1,6 +1,7 @@
 use crate::amended::Amended;
 use crate::loaded::Loaded;
-use crate::{Error, Result, Source, limits, recording, scope, seismic, text, wav};
+use crate::scope::text::Content;
+use crate::{Error, Result, Source, las, limits, recording, scope, seismic, table, text, wav};
 use sonolith_waveform::{Facts, Kind};
 use std::fs::File;
 use std::io::Read;
@@ -25,11 +26,16 @@ pub struct ReadOptions {
 
 /// Opens a file of any known format, recognised by its content.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
-    Amended::wrap(path, recognise(path, options)?, options)
+    Amended::wrap(path, recognise(path, options, true)?, options)
+}
+
+/// [`open`] for a caller that wants a table, whatever its columns look like.
+pub(crate) fn open_tables(path: &Path) -> Result<Box<dyn Source>> {
+    recognise(path, &ReadOptions::default(), false)
 }
 
 /// Formats with a signature come first, then text, then those known only by a plausible header.
-fn recognise(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result<Box<dyn Source>> {
     let mut head = Vec::new();
     File::open(path).and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head)).map_err(|e| Error::io(path, &e))?;
     if head.is_empty() {
@@ -44,10 +50,23 @@ fn recognise(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
         return loaded.finish();
     }
     if text::is_text(&head) {
-        return match scope::text::read(path, options)? {
-            scope::text::Content::Waveforms(loaded) => loaded.finish(),
-            scope::text::Content::Table(why) => Err(Error::new(path, why.unwrap_or("it holds no waveforms".into()))),
+        if las::is_las(path)? {
+            return Ok(Box::new(las::Reader::open(path)?));
+        }
+        return match if text_waveforms { scope::text::read(path, options)? } else { Content::Table(None) } {
+            Content::Waveforms(loaded) => loaded.finish(),
+            Content::Table(why) => {
+                let mut loaded = table::delimited::read(path)?;
+                why.into_iter().for_each(|why| loaded.warn(format!("{why}, so it is read as a table and no waveform")));
+                loaded.finish()
+            }
         };
+    }
+    if head.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Error::new(path, "an old or password-protected Office file; save it as plain .xlsx or CSV"));
+    }
+    if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        return Err(Error::new(path, "the text is in UTF-32; save it as UTF-8"));
     }
     if let Some(reader) = seismic::segy::Reader::open(path, &head, options)? {
         return Ok(Box::new(reader));
@@ -65,8 +84,14 @@ pub(crate) struct WholeFileFormat {
     pub(crate) read: fn(&[u8], &ReadOptions, &mut Loaded) -> std::result::Result<(), String>,
 }
 
-const WHOLE_FILE_FORMATS: [WholeFileFormat; 5] =
-    [seismic::seg2::FORMAT, wav::FORMAT, scope::isf::FORMAT, scope::keysight::FORMAT, scope::lecroy::FORMAT];
+const WHOLE_FILE_FORMATS: [WholeFileFormat; 6] = [
+    seismic::seg2::FORMAT,
+    wav::FORMAT,
+    scope::isf::FORMAT,
+    scope::keysight::FORMAT,
+    scope::lecroy::FORMAT,
+    table::xlsx::FORMAT,
+];
 
 /// A file's bytes, unless it is past the limit.
 pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {

@@ -33,6 +33,12 @@ pub enum Dimension {
     Pressure,
     /// Degrees Celsius.
     Temperature,
+    /// A share of one, such as porosity.
+    Fraction,
+    /// Kilograms.
+    Mass,
+    /// Cubic metres.
+    Volume,
 }
 
 /// Why a text is not a quantity. The message says how to write one.
@@ -45,13 +51,14 @@ impl Dimension {
     fn units(self) -> &'static [(&'static [&'static str], f64)] {
         match self {
             Self::Length => &[
-                (&["m", "meter", "meters", "metre", "metres"], 1.0),
+                (&["m", "meter", "meters", "metre", "metres", "mbsf"], 1.0),
                 (&["cm", "centimeter", "centimeters", "centimetres"], 1e-2),
                 (&["mm"], 1e-3),
                 (&["um"], 1e-6),
                 (&["km"], 1e3),
                 (&["ft", "f", "feet", "foot"], FOOT_M),
                 (&["in", "inch", "inches"], INCH_M),
+                (&["0.1in", ".1in"], 0.1 * INCH_M),
             ],
             Self::Time => &[
                 (&["s", "sec", "secs", "second", "seconds"], 1.0),
@@ -63,14 +70,21 @@ impl Dimension {
                 (&["h"], 3600.0),
             ],
             Self::Frequency => &[(&["Hz"], 1.0), (&["kHz"], 1e3), (&["MHz"], 1e6)],
-            Self::Velocity => &[(&["m/s"], 1.0), (&["km/s", "mm/us"], 1e3), (&["ft/s", "f/s"], FOOT_M)],
+            Self::Velocity => &[
+                (&["m/s", "m/sec", "mps"], 1.0),
+                (&["km/s", "km/sec", "mm/us", "m/ms"], 1e3),
+                (&["ft/s", "f/s", "ft/sec", "fps"], FOOT_M),
+            ],
             Self::Slowness => &[
-                (&["us/ft", "us/f", "usec/ft", "uspf"], 1e-6 / FOOT_M),
-                (&["us/m", "usec/m"], 1e-6),
+                (&["us/ft", "us/f", "usec/ft", "usec/f", "us/foot", "uspf"], 1e-6 / FOOT_M),
+                (&["us/m", "usec/m", "uspm"], 1e-6),
                 (&["s/km", "ms/m"], 1e-3),
                 (&["s/m"], 1.0),
             ],
-            Self::Density => &[(&["kg/m3", "k/m3"], 1.0), (&["g/cm3", "g/cc", "g/c3", "gm/cc"], 1e3)],
+            Self::Density => &[
+                (&["kg/m3", "k/m3"], 1.0),
+                (&["g/cm3", "g/cc", "g/c3", "gm/cc", "gr/cc", "gm/cm3", "gcc", "g/ml", "t/m3"], 1e3),
+            ],
             Self::Pressure => &[
                 (&["MPa"], 1e6),
                 (&["kPa"], 1e3),
@@ -81,20 +95,42 @@ impl Dimension {
                 (&["psi"], PSI_PA),
             ],
             Self::Temperature => &[(&["C", "degC", "°C"], 1.0)],
+            Self::Fraction => &[
+                (&["%", "pct", "percent", "pu", "p.u."], 1e-2),
+                (&["fraction", "frac", "v/v", "dec", "decp", "m3/m3", "ft3/ft3", "cfcf"], 1.0),
+            ],
+            Self::Mass => &[(&["g"], 1e-3), (&["kg"], 1.0)],
+            Self::Volume => &[(&["cm3", "cc", "ml"], 1e-6), (&["m3"], 1.0)],
         }
     }
 
     /// The size in SI of a unit of this dimension, in any letter case and with µ or u for micro.
     pub fn scale(self, unit: &str) -> Option<f64> {
-        let unit = unit.trim().replace(['µ', 'μ'], "u").replace('³', "3").replace('^', "");
+        let unit =
+            unit.trim().replace(['µ', 'μ', 'Μ'], "u").replace('³', "3").replace('¹', "1").replace(['⁻', '−'], "-");
+        let unit = as_quotient(&unit.replace('^', ""));
+        // Only its capital tells a megagram from a milligram.
+        let unit = if unit == "Mg/m3" { "t/m3".into() } else { unit };
         let spelled = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(&unit));
         self.units().iter().find(|(names, _)| spelled(names)).map(|(_, scale)| *scale)
+    }
+
+    /// What a unit measures.
+    pub fn of(unit: &str) -> Option<Self> {
+        use Dimension::*;
+        let all = [Length, Time, Frequency, Velocity, Slowness, Density, Pressure, Temperature, Fraction, Mass, Volume];
+        all.into_iter().find(|dimension| dimension.scale(unit).is_some())
+    }
+
+    /// The usual spelling of each unit, as a list for a message.
+    pub fn usual_units(self) -> String {
+        self.units().iter().map(|(names, _)| names[0]).collect::<Vec<_>>().join(", ")
     }
 
     /// A number followed by its unit, such as `40.4mm` or `750 kHz`, in SI. Only zero may go without a unit.
     pub fn parse(self, text: &str) -> Result<f64, UnitError> {
         let text = text.trim();
-        let usual = || self.units().iter().map(|(names, _)| names[0]).collect::<Vec<_>>().join(", ");
+        let usual = || self.usual_units();
         let Some((number, unit)) = leading_number(text) else {
             return Err(UnitError(format!("`{text}` is not a number with a unit ({})", usual())));
         };
@@ -107,6 +143,16 @@ impl Dimension {
             }
             None => Err(UnitError(format!("`{unit}` is not a unit of this quantity; use one of {}", usual()))),
         }
+    }
+}
+
+/// `km s-1`, `g.cm-3` and `m / s` as `km/s`, `g/cm3` and `m/s`.
+fn as_quotient(unit: &str) -> String {
+    let parts =
+        unit.rsplit_once('-').and_then(|(product, power)| Some((product.split_once([' ', '.', '·', '*'])?, power)));
+    match parts {
+        Some(((above, below), power)) => format!("{above}/{below}{}", if power == "1" { "" } else { power }),
+        None => unit.replace(" per ", "/").replace(' ', ""),
     }
 }
 
@@ -131,6 +177,8 @@ mod tests {
             (Frequency, "750kHz", 750e3),
             (Slowness, "100us/ft", 328.083_99e-6),
             (Density, "2.3 g/cm³", 2300.0),
+            (Density, "2.3 Mg m-3", 2300.0),
+            (Velocity, "4 km·s⁻¹", 4000.0),
             (Pressure, "1000psi", 6_894_757.3),
         ] {
             assert!((dimension.parse(text).unwrap() / si - 1.0).abs() < 1e-7, "{text}");

@@ -160,11 +160,7 @@ fn headings(row: &[String], separator: Separator) -> Vec<String> {
 }
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
-    let (mut lines, mut probe, mut bytes) = (Lines::open(path)?, Vec::new(), 0);
-    while probe.len() < PROBE_LINES && bytes < crate::limits::LINE_BYTES && lines.advance()? {
-        bytes += lines.line().len();
-        probe.push((lines.number, lines.line().to_owned()));
-    }
+    let probe = Lines::open(path)?.first(PROBE_LINES)?;
     crate::open::check_whole(path)?;
     let starts =
         |word: &'static str| probe.iter().find_map(move |(_, line)| line.trim_start_matches('"').strip_prefix(word));
@@ -189,11 +185,11 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
         }
     }
     let data = match read {
-        Err(error) if may_be_table => return Ok(Content::Table(Some(error.to_string()))),
+        Err(_) if may_be_table => return Ok(Content::Table(Some("some of its rows are not numbers".into()))),
         other => other?,
     };
     if may_be_table && let Some(Err(row)) = data.values.first().map(|times| axis::interval(times)) {
-        let why = format!("{}: the times are uneven at sample {}", path.display(), row + 1);
+        let why = format!("its times are uneven at sample {}", row + 1);
         return Ok(Content::Table(Some(why)));
     }
     assemble(&header, data, options, &mut loaded).map_err(|cause| Error::new(path, cause))?;

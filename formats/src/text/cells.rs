@@ -23,7 +23,16 @@ impl Separator {
         let most = |test: &dyn Fn(&str) -> bool| share(test) * 2 > lines.len();
         let parts = |mark: u8, line: &str| Self::Byte(mark).split(line.trim_matches(' ')).nth(1).is_some();
         let inner_tab = |line: &str| line.trim().contains('\t') || !line.contains([',', ';']);
-        let rare = |mark: &u8| most(&|line| parts(*mark, line) && (*mark != b'\t' || inner_tab(line)));
+        // Lines with the commonest number of cells. Semicolons inside the cells of a CSV give uneven numbers.
+        let agreeing = |mark: u8| {
+            let mut counts: Vec<usize> = lines.iter().map(|line| Self::Byte(mark).split(line).count()).collect();
+            counts.sort_unstable();
+            counts.chunk_by(usize::eq).filter(|run| run[0] > 1).map(<[usize]>::len).max().unwrap_or(0)
+        };
+        let rare = |mark: &u8| {
+            most(&|line| parts(*mark, line) && (*mark != b'\t' || inner_tab(line)))
+                && agreeing(*mark) + lines.len() / 10 >= agreeing(b',')
+        };
         if let Some(mark) = b"\t;|".iter().copied().find(rare) {
             return Self::Byte(mark);
         }

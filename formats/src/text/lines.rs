@@ -55,9 +55,7 @@ impl Lines {
     pub(crate) fn new(path: &Path, mut input: impl Read + Send + 'static) -> Result<Self> {
         let mut head = Vec::new();
         input.by_ref().take(PROBE_BYTES as u64).read_to_end(&mut head).map_err(|error| Error::io(path, &error))?;
-        if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
-            return Err(Error::new(path, "the text is in UTF-32; save it as UTF-8"));
-        }
+
         let wide = wide_encoding(&head);
         let input = io::Cursor::new(head).chain(input);
         let input: Box<dyn Read + Send> = match wide {
@@ -99,6 +97,16 @@ impl Lines {
         // DOS programs end a file with Ctrl-Z, and files that were joined have a mark on later lines too.
         self.line.push_str(decode(&self.bytes).trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']));
         Ok(true)
+    }
+
+    /// Up to `count` lines from the start, with their numbers: enough to tell a dialect by.
+    pub(crate) fn first(mut self, count: usize) -> Result<Vec<(usize, String)>> {
+        let (mut probe, mut bytes) = (Vec::new(), 0);
+        while probe.len() < count && bytes < limits::LINE_BYTES && self.advance()? {
+            bytes += self.line.len();
+            probe.push((self.number, self.line.clone()));
+        }
+        Ok(probe)
     }
 
     pub(crate) fn line(&self) -> &str {

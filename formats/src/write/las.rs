@@ -109,7 +109,8 @@ impl Style for Las {
         }
         writeln!(out, "~Parameter")?;
         for (name, value) in self.header.notes.iter().filter(|(name, _)| WELL.iter().all(|(well, _)| well != name)) {
-            line(out, name, "", value, "")?;
+            let (name, unit) = crate::text::split_unit(name, |_| false);
+            line(out, name, &unit.unwrap_or_default(), value, "")?;
         }
         writeln!(out, "~ASCII")?;
         let mut rows = rows.into_inner()?;

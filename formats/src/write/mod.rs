@@ -91,11 +91,36 @@ fn push_number(text: &mut String, number: f64, digits: Option<u8>) {
         (decimals <= 22).then(|| (number * scale).round() / scale)
     });
     let number = rounded.unwrap_or(number);
+    if push_short_decimal(text, number) {
+        return;
+    }
     // Writing to a String cannot fail.
     let _ = match number.abs() {
         size if size != 0.0 && !(1e-4..1e15).contains(&size) => write!(text, "{number:e}"),
         _ => write!(text, "{number}"),
     };
+}
+
+/// Appends a number of up to six decimals, as logs hold, several times faster than the general method. No two
+/// decimals of 15 digits are the same double, so the digits are the shortest that read back.
+fn push_short_decimal(text: &mut String, number: f64) -> bool {
+    let millionths = (number.abs() * 1e6 + 0.5) as i64;
+    if !(100..1_000_000_000_000_000).contains(&millionths) || millionths as f64 / 1e6 != number.abs() {
+        return false;
+    }
+    let (mut digits, mut start, mut rest) = ([b'0'; 15], 15, millionths as u64);
+    while rest > 0 {
+        start -= 1;
+        (digits[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let (whole, decimals) = digits.split_at(9);
+    let decimals = &decimals[..decimals.iter().rposition(|digit| *digit != b'0').map_or(0, |last| last + 1)];
+    let (sign, point): (&[u8], &[u8]) =
+        (if number < 0.0 { b"-" } else { b"" }, if decimals.is_empty() { b"" } else { b"." });
+    for part in [sign, &whole[start.min(8)..], point, decimals] {
+        part.iter().for_each(|byte| text.push(char::from(byte & 0x7f)));
+    }
+    true
 }
 
 /// Replaces `text` with a cell.

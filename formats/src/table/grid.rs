@@ -1,0 +1,233 @@
+//! Rows of cells into a table: which row names the columns, which gives their units, and which columns are numbers.
+
+use super::nulls::Nulls;
+use super::numerals::{self, Marks};
+use crate::limits;
+use crate::text::{self, Separator, split_unit};
+use sonolith_waveform::units::Dimension;
+use sonolith_waveform::{Column, Table};
+use std::ops::Range;
+
+/// Rows searched for the header.
+const PROBE_ROWS: usize = 500;
+
+struct Row {
+    /// In the file, from 1.
+    number: usize,
+    cells: Range<usize>,
+}
+
+/// The rows of a file that are not empty. All cells share one string, which keeps a long table small.
+pub(super) struct Grid {
+    /// `None` in a workbook.
+    separator: Option<Separator>,
+    text: String,
+    ends: Vec<usize>,
+    rows: Vec<Row>,
+}
+
+fn is_unit(text: &str) -> bool {
+    Dimension::of(text).is_some()
+}
+
+fn bare(cell: &str) -> &str {
+    let inner = |open, close| cell.strip_prefix(open)?.strip_suffix(close);
+    inner('(', ')').or(inner('[', ']')).unwrap_or(cell).trim()
+}
+
+/// Whether a cell is a value and no name: a number, a date or a quantity.
+fn is_value(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+impl Grid {
+    pub(super) fn new(separator: Option<Separator>) -> Self {
+        Self { separator, text: String::new(), ends: vec![0], rows: Vec::new() }
+    }
+
+    pub(super) fn push<T: AsRef<str>>(&mut self, number: usize, cells: impl Iterator<Item = T>) -> Result<(), String> {
+        let (first, length) = (self.ends.len() - 1, self.text.len());
+        for cell in cells.take(limits::COLUMNS + 1) {
+            self.text.push_str(cell.as_ref());
+            self.ends.push(self.text.len());
+        }
+        let cells = first..self.ends.len() - 1;
+        if cells.len() > limits::COLUMNS || cells.end > limits::TABLE_CELLS || length > limits::WHOLE_FILE_BYTES {
+            let (columns, cells) = (limits::COLUMNS, limits::TABLE_CELLS);
+            return Err(format!("the table is past the limit of {columns} columns or {cells} cells; split it"));
+        }
+        match self.text.len() > length {
+            true => self.rows.push(Row { number, cells }),
+            false => self.ends.truncate(first + 1),
+        }
+        Ok(())
+    }
+
+    fn cell(&self, row: &Row, column: usize) -> &str {
+        let at = row.cells.start + column;
+        if at < row.cells.end { &self.text[self.ends[at]..self.ends[at + 1]] } else { "" }
+    }
+
+    fn cells<'a>(&'a self, row: &'a Row) -> impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator {
+        (0..row.cells.len()).map(move |column| self.cell(row, column))
+    }
+
+    fn filled(&self, row: &Row) -> usize {
+        self.cells(row).filter(|cell| !text::is_blank(cell)).count()
+    }
+
+    fn extent(&self, row: &Row) -> usize {
+        self.cells(row).rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    fn has_values(&self, row: &Row) -> bool {
+        self.cells(row).any(is_value)
+    }
+
+    /// A lone letter is no proof of a row of units: `S` names a wave too.
+    fn is_units(&self, row: &Row) -> bool {
+        let unit = |cell: &str| is_unit(bare(cell)) && (cell.len() > 1 || cell == "%" || cell == "m");
+        self.cells(row).any(unit) && self.cells(row).all(|cell| text::number(cell).is_none_or(|one| one == 1.0))
+    }
+
+    /// The fullest row of words above the data. Titles and remarks are shorter, or come earlier.
+    fn header(&self) -> Option<usize> {
+        let probe = &self.rows[..self.rows.len().min(PROBE_ROWS)];
+        let mut counts: Vec<usize> = probe.iter().map(|row| self.filled(row)).collect();
+        counts.drain(..counts.len() / 2);
+        counts.sort_unstable();
+        let usual = *counts.get(counts.len() / 2)?;
+        let mut best: Option<(usize, usize)> = None;
+        for (at, row) in probe.iter().enumerate() {
+            let (filled, most) = (self.filled(row), best.map_or(0, |(_, filled)| filled));
+            if best.is_some_and(|(header, _)| header + 1 == at) && self.is_units(row) {
+                continue;
+            } else if !self.has_values(row) {
+                let leads = probe.get(at + 1).is_some_and(|next| self.has_values(next) || self.is_units(next));
+                let as_wide = filled == most || (filled >= usual && self.separator == Some(Separator::Spaces));
+                if filled > most || (as_wide && leads) {
+                    best = Some((at, filled));
+                }
+            } else if filled >= usual && most + 1 >= usual && most * 2 > usual {
+                break;
+            }
+        }
+        // Names such as `2019` or `0.5 MHz` look like values; such a header is the first full row with a word in it.
+        let worded = |row: &Row| self.cells(row).filter(|cell| !is_value(cell) && !text::is_blank(cell)).count();
+        let first_full = probe.iter().position(|row| self.filled(row) >= usual)?;
+        let mixed = probe.get(first_full + 1).is_some_and(|next| worded(&probe[first_full]) > worded(next));
+        best.filter(|(_, filled)| filled * 2 > usual).map(|(at, _)| at).or(mixed.then_some(first_full))
+    }
+
+    /// `None` if there are no rows.
+    pub(super) fn table(&self, name: &str, warnings: &mut Vec<String>) -> Result<Option<Table>, String> {
+        let header_at = self.header();
+        let header = header_at.map(|at| &self.rows[at]);
+        let below = &self.rows[header_at.map_or(0, |at| at + 1)..];
+        let units = below.first().filter(|row| header.is_some() && self.is_units(row));
+        let below = &below[usize::from(units.is_some())..];
+        let remark = |row: &&Row| {
+            self.cell(row, 0).starts_with('#') && !self.cells(row).skip(1).any(|c| text::number(c).is_some())
+        };
+        let repeated = |row: &&Row| header.is_some_and(|header| self.cells(header).eq(self.cells(row)));
+        let mut rows: Vec<&Row> = below.iter().filter(|row| !remark(row) && !repeated(row)).collect();
+        let width = rows.iter().copied().chain(header).map(|row| self.extent(row)).max().unwrap_or(0);
+        let note = |row: &Row| self.extent(row) == 1 && self.cell(row, 0).contains(' ') && !self.has_values(row);
+        if width > 1
+            && let Some(last) = rows.iter().rposition(|row| !note(row)).filter(|last| last + 1 < rows.len())
+        {
+            warnings.push(format!("the text from line {} on is taken for a note, and left out", rows[last + 1].number));
+            rows.truncate(last + 1);
+        }
+        if width == 0 {
+            return Ok(None);
+        }
+        if width * rows.len() > limits::TABLE_CELLS.min(64 * self.ends.len() + (1 << 20)) {
+            return Err(format!("a row has {width} cells, far more than the others; it may be damaged"));
+        }
+        if let (Some(header), Some(separator)) = (header, self.separator) {
+            let named = header.cells.len();
+            let misfit =
+                |row: &&&Row| self.extent(row) > named || (separator == Separator::Spaces && row.cells.len() < named);
+            if let Some(row) = rows.iter().find(misfit) {
+                let (line, cells) = (row.number, self.extent(row));
+                return Err(format!(
+                    "line {line} has {cells} cells and the header (line {}) has {named}; put quotes around cells that \
+                     hold the separator, such as a decimal comma",
+                    header.number
+                ));
+            }
+            if let Some(last) = rows.last().filter(|last| last.cells.len() < self.extent(header)) {
+                warnings.push(format!("its last row (line {}) is short, so the file may be cut there", last.number));
+            }
+        }
+
+        let marks = |column: usize| {
+            rows.iter().fold(Marks::default(), |mut marks, row| {
+                marks.watch(self.cell(row, column));
+                marks
+            })
+        };
+        let marks: Vec<Marks> = (0..width).map(marks).collect();
+        let all = Marks { point: marks.iter().any(|m| m.point), comma: marks.iter().any(|m| m.comma) };
+        let by_custom = (self.separator == Some(Separator::Byte(b';')) && all == Marks::default()).then_some(',');
+        let (mut columns, mut nulls) = (Vec::new(), Vec::new());
+        for (at, own) in marks.into_iter().enumerate() {
+            let heading = header.map_or("", |header| self.cell(header, at));
+            let heading = if at == 0 && heading.len() > 1 { heading.trim_start_matches('#').trim() } else { heading };
+            let cells = || rows.iter().map(move |row| self.cell(row, at));
+            if heading.is_empty() && cells().all(str::is_empty) {
+                continue;
+            }
+            let heading = if heading.is_empty() { format!("column_{}", at + 1) } else { heading.into() };
+            // A point groups thousands only in a text file that shows decimal commas elsewhere.
+            let grouping_point = self.separator.is_some() && all.comma && !all.point;
+            let decimal = match own.decimal().or(all.decimal()).or(by_custom) {
+                Some(',') if !grouping_point && cells().any(|cell| cell.contains('.')) => None,
+                decimal => decimal,
+            };
+            if decimal == Some(',')
+                && let Some(cell) =
+                    cells().find(|c| c.contains('.') && !c.contains(',') && numerals::value(c, decimal).is_some())
+            {
+                warnings.push(format!(
+                    "the file has decimal commas, so the point in `{cell}` is read as grouping thousands"
+                ));
+            }
+            let mut column = match numbers(cells(), decimal) {
+                Some((values, watched)) => {
+                    nulls.push(watched);
+                    Column::numbers(heading, values)
+                }
+                None => Column::text(heading, cells()),
+            };
+            column.unit =
+                units.map(|units| bare(self.cell(units, at))).filter(|u| !text::is_blank(u)).unwrap_or("").into();
+            if let (stem, Some(unit)) = split_unit(&column.name, |_| false)
+                && column.unit.is_empty()
+                && is_unit(&unit)
+            {
+                (column.mnemonic, column.unit) = (Some(stem.to_owned()), unit);
+            }
+            columns.push(column);
+        }
+        warnings.extend(Nulls::warning(nulls));
+        Ok(Some(Table::new(name, columns)))
+    }
+}
+
+/// A column's values, if every cell is a number or blank. Labels such as `007` or a long serial number stay text.
+fn numbers<'a>(cells: impl Iterator<Item = &'a str>, decimal: Option<char>) -> Option<(Vec<Option<f64>>, Nulls)> {
+    let mut nulls = Nulls::default();
+    let label = |cell: &str| {
+        cell.bytes().all(|b| b.is_ascii_digit()) && (cell.len() > 15 || cell.len() > 1 && cell.starts_with('0'))
+    };
+    let value = |cell: &str| match numerals::value(cell, decimal) {
+        Some(_) if label(cell) => None,
+        Some(value) => Some(Some(value)),
+        None => text::is_blank(cell).then_some(None),
+    };
+    let values: Vec<Option<f64>> = cells.map(value).collect::<Option<_>>()?;
+    values.iter().flatten().for_each(|value| nulls.watch(*value));
+    Some((values.into_iter().map(|value| value.filter(|value| !nulls.is_null(*value))).collect(), nulls))
+}
