@@ -100,7 +100,9 @@ impl Reader {
         let nulls = vec![Nulls::default(); curves];
         let mut data = Data { table, nulls, start: lines.number, rows: 0, width: curves, separator, null };
         let (mut record, mut wrapped) = (Record::default(), header.wrapped);
-        let (mut last_index, mut step, mut last_length) = (f64::NAN, 0.0, 0);
+        let (mut last_index, mut step) = (f64::NAN, 0.0);
+        // The length of the line that ended the last row, and whether every row's was the same.
+        let (mut last_length, mut aligned) = (0, true);
         let stop = header.stop.filter(|stop| data.table.name == LOG && Some(*stop) != null);
         let falls_short = |index: f64, step: f64| stop.is_some_and(|stop| (stop - index) / step > 0.5 && step != 0.0);
         let more = loop {
@@ -120,12 +122,14 @@ impl Reader {
                 data.nulls.resize(data.table.columns.len(), Nulls::default());
                 data.width = count;
             }
-            let cut = !lines.ended && lines.line().len() < last_length && falls_short(record.values[0], step);
-            last_length = lines.line().len();
+            let length = lines.line().trim_end().len();
+            let unfinished =
+                || (aligned && data.rows > 1) || record.values.first().is_some_and(|at| falls_short(*at, step));
+            let cut = !lines.ended && length < last_length && unfinished();
             if count < data.width && (wrapped || !lines.ended) || cut {
                 continue;
             }
-            if count != data.width {
+            if count != data.width || count == 0 {
                 let cause = format!("the row has {count} values and the others {}; mend or remove it", data.width);
                 return Err(lines.error(cause));
             }
@@ -136,6 +140,7 @@ impl Reader {
             }
             record.texts.iter().for_each(|(at, _)| data.table.columns[*at].cells = Cells::Text(Vec::new()));
             (step, last_index) = (record.values[0] - last_index, record.values[0]);
+            (aligned, last_length) = (aligned && (data.rows == 0 || length == last_length), length);
             data.rows += 1;
             record.clear();
         };

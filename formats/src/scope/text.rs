@@ -17,8 +17,11 @@ const RUN_ROWS: usize = 4;
 const SURELY_SECONDS: f64 = 1e-7;
 /// A stated interval is preferred to the printed times while it agrees with them to this share.
 const AGREEMENT: f64 = 0.01;
+/// Rows that show how long a whole number is printed.
+const CUT_EVIDENCE_ROWS: usize = 100;
 const PLAIN: &str = "text";
 const TDS: &str = "tektronix-tds-csv";
+const REMARKS: [&str; 6] = ["remark", "remarks", "comment", "comments", "note", "notes"];
 const TIME_NAMES: [&str; 10] = ["t", "x", "x-axis", "time", "times", "zeit", "temps", "tiempo", "tempo", "tijd"];
 
 pub(crate) enum Content {
@@ -37,6 +40,10 @@ struct Header {
     start: usize,
     /// Where each `Record Length` block of a TDS file begins. Its samples stand beside its header.
     blocks: Vec<usize>,
+    /// Where a column of remarks ends the samples of a row.
+    remarks: Option<usize>,
+    /// The time column, where it is not the first. `names` and `units` have it first all the same.
+    time_at: usize,
 }
 
 fn is_unit(text: &str) -> bool {
@@ -52,7 +59,11 @@ impl Header {
         let cells = |line: &str| separator.split(line).take(crate::limits::COLUMNS).map(String::from).collect();
         let rows = probe.iter().map(|(number, line)| (*number, cells(line)));
         let (numbers, mut rows): (Vec<usize>, Vec<Vec<String>>) =
-            rows.filter(|(_, row): &(_, Vec<String>)| row.iter().any(|cell| !cell.is_empty())).unzip();
+            rows.filter(|(_, row): &(_, Vec<String>)| row.iter().any(|cell| !text::is_blank(cell))).unzip();
+        let remark = |cell: &String| REMARKS.iter().any(|name| cell.eq_ignore_ascii_case(name));
+        let remarks = rows.iter().find_map(|row| row.iter().position(remark).filter(|at| *at >= 2));
+        rows.iter_mut().for_each(|row| row.truncate(remarks.unwrap_or(row.len())));
+
         let block = |row: &[String], at: usize| {
             same(row.get(at), "Record Length") && row.get(at + 3).is_some_and(|time| text::number(time).is_some())
         };
@@ -67,12 +78,15 @@ impl Header {
         let filled = |row: &Vec<String>| row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         let width = rows[first..].iter().take(RUN_ROWS).map(filled).max().unwrap_or(0);
         rows.truncate(first);
-        let mut header = Self { start: numbers[first], ..Self::default() };
+        let mut header = Self { start: numbers[first], remarks, ..Self::default() };
         let mut above = rows.iter().rev().map(|row| headings(row, separator));
         let Some(last) = above.next() else { return Some(header) };
         let bare = |cell: &String| cell.trim_matches(['(', ')', '[', ']']).to_owned();
         let leading = last.iter().take(2).find(|cell| !cell.is_empty());
-        let of_units = same(leading, "Sequence") || leading.is_some_and(|cell| is_unit(&bare(cell)));
+        let indexed = rows.iter().rev().nth(1).is_some_and(|row| row.iter().any(|cell| same(Some(cell), "Increment")));
+        let of_units = indexed
+            || leading.is_some_and(|cell| Time.scale(&bare(cell)).is_some())
+            || last.iter().all(|cell| cell.is_empty() || is_unit(&bare(cell)));
         let names = if of_units { above.next().unwrap_or_default() } else { last.clone() };
         if of_units {
             header.units = last.iter().map(bare).collect();
@@ -84,6 +98,16 @@ impl Header {
             header.names = names;
         }
         header.rows = rows;
+        // Among other things than volts, a time is as likely a result in a table.
+        let units: Vec<String> = (0..width).map(|column| header.heading(column).1).collect();
+        if let Some(at @ 1..) = units.iter().position(|unit| Time.scale(unit).is_some())
+            && units.iter().filter(|unit| volts(unit).is_some()).count() + 1 == width
+        {
+            header.time_at = at;
+            for list in [&mut header.names, &mut header.units].into_iter().filter(|list| list.len() > at) {
+                list[..=at].rotate_right(1);
+            }
+        }
         Some(header)
     }
 
@@ -100,8 +124,11 @@ impl Header {
     /// A column's name and unit.
     fn heading(&self, column: usize) -> (String, String) {
         let name = self.names.get(column).map_or("", String::as_str);
-        let (name, unit) =
-            if is_unit(name) && name.len() > 1 { (name, Some(name.into())) } else { split_unit(name, is_unit) };
+        let (name, unit) = if is_unit(name) && (name.len() > 1 || volts(name).is_some()) {
+            (name, Some(name.into()))
+        } else {
+            split_unit(name, is_unit)
+        };
         let stated = self.units.get(column).filter(|unit| !unit.is_empty()).cloned();
         (name.into(), stated.or(unit).unwrap_or_default())
     }
@@ -196,24 +223,37 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
     Ok(Content::Waveforms(loaded))
 }
 
+/// A spreadsheet's `#N/A` is a missing value, and no comment.
+fn is_comment(line: &str) -> bool {
+    line.starts_with('#') && !text::is_blank(line.split([',', ';', '\t']).next().unwrap_or_default())
+}
+
 /// Every row of samples. Text may follow the last, but not stand between them.
 fn gather(path: &Path, separator: Separator, header: &Header, loaded: &mut Loaded) -> Result<Columns> {
     let (mut lines, mut data, mut row) = (Lines::open(path)?, Columns::default(), Vec::new());
     let mut footer = None;
-    let sampled = |at: usize| header.blocks.is_empty() || header.blocks.iter().any(|b| at == b + 3 || at == b + 4);
+    // A last line with no end, whose last cell is shorter than any above it, was cut inside a number.
+    let last_cell = |line: &str| line.trim_end().bytes().rev().take_while(|byte| !b",;\t ".contains(byte)).count();
+    let mut shortest = usize::MAX;
+    let mut sampled = vec![header.blocks.is_empty(); header.remarks.unwrap_or(crate::limits::COLUMNS + 5)];
+    header.blocks.iter().for_each(|block| sampled.iter_mut().skip(block + 3).take(2).for_each(|cell| *cell = true));
     while lines.advance()? {
-        if lines.number < header.start || lines.line().starts_with('#') {
+        if lines.number < header.start || lines.line().starts_with("```") || is_comment(lines.line()) {
             continue;
         }
-        let cells = separator.split(lines.line()).enumerate().filter(|(at, _)| sampled(*at)).map(|(_, cell)| cell);
+        let cells = separator.split(lines.line()).zip(&sampled).filter_map(|(cell, sampled)| sampled.then_some(cell));
         let parsed = columns::parse(cells, &mut row);
-        let short = || separator.split(lines.line()).count() < data.values.len() || parsed.is_err();
+        let clipped = data.rows > CUT_EVIDENCE_ROWS && last_cell(lines.line()) < shortest;
+        let short = || clipped || separator.split(lines.line()).count() < data.values.len() || parsed.is_err();
         match (&parsed, &footer) {
             (_, None) if !lines.ended && !row.is_empty() && short() => {
                 loaded.warn(format!("it breaks off in line {}, which is left out", lines.number));
             }
             (Ok(()), _) if row.is_empty() => {}
-            (Ok(()), None) => data.push(&row).map_err(|cause| lines.error(cause))?,
+            (Ok(()), None) => {
+                shortest = shortest.min(last_cell(lines.line()));
+                data.push(&row).map_err(|cause| lines.error(cause))?;
+            }
             (Ok(()), Some((number, cell))) => {
                 let cause = format!("`{cell}` is not a number; mend or remove the line");
                 return Err(Error::new(path, cause).at(format!("line {number}")));
@@ -224,6 +264,9 @@ fn gather(path: &Path, separator: Separator, header: &Header, loaded: &mut Loade
     }
     if let Some((number, _)) = footer {
         loaded.warn(format!("the samples end before line {number}; the text from there on is left out"));
+    }
+    if let Some(leading) = data.values.get_mut(..=header.time_at) {
+        leading.rotate_right(1);
     }
     Ok(data)
 }
@@ -290,6 +333,11 @@ fn assemble(
     if header.value("Record Length").and_then(text::number).is_some_and(|claimed| claimed > data.rows as f64) {
         loaded.warn(format!("its header claims more samples, but it ends after sample {}", data.rows));
     }
+    let like_samples =
+        |row: &Vec<String>| row.iter().filter(|cell| text::number(cell).is_some()).count() * 2 > data.values.len();
+    if loaded.format == PLAIN && header.rows.iter().rev().take(RUN_ROWS).any(like_samples) {
+        loaded.warn(format!("the samples are read from line {}; rows of numbers just above it are not", header.start));
+    }
     let mut traces = Vec::new();
     for column in first + usize::from(has_times)..data.values.len() {
         let (label, unit) = match header.blocks.get(column / 2) {
@@ -310,6 +358,11 @@ fn assemble(
         } else if !(data.is_empty(column) || more_times) {
             traces.push(data.trace(column, axis, (&label, unit), loaded));
         }
+    }
+    if traces.is_empty() {
+        return Err(
+            "it has a time column and no channel beside it; export it again with the channel switched on".into()
+        );
     }
     loaded.push(Kind::Pulse, traces, |_| Facts::new())
 }

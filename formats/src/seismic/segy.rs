@@ -1,7 +1,9 @@
 //! SEG-Y, and Seismic Unix, which is its traces with no file header. Consecutive traces of one record are a shot.
 
 use super::geometry::{self, Point};
-use super::segy_layout::{COMPONENTS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, file, scaled, trace};
+use super::segy_layout::{
+    BYTE_ORDER_MARK, COMPONENTS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, file, scaled, trace,
+};
 use crate::binary::{self, Fields, Word};
 use crate::{Error, ReadOptions, Result, Source, limits, loaded};
 use sonolith_waveform::units::FOOT_M;
@@ -124,7 +126,8 @@ impl Layout {
             samples: if extended > 0 { extended } else { header.u16(file::SAMPLES).into() },
             fixed: false,
             interval_us: header.u16(file::INTERVAL_US).into(),
-            exact_dt_s: Some(header.f64(file::EXTENDED_INTERVAL_US) / 1e6).filter(|dt| second && dt.is_normal()),
+            exact_dt_s: Some(header.f64(file::EXTENDED_INTERVAL_US) / 1e6)
+                .filter(|dt| (second || header.u32(file::BYTE_ORDER) == BYTE_ORDER_MARK) && dt.is_normal()),
             metres: [None, Some(1.0), Some(FOOT_M)]
                 .get(usize::from(header.u16(file::MEASUREMENT_SYSTEM)))
                 .copied()

@@ -5,6 +5,9 @@ pub(super) const TEXT_BYTES: usize = 3200;
 pub(super) const FILE_HEADER_BYTES: usize = 3600;
 pub(super) const TRACE_HEADER_BYTES: usize = 240;
 
+/// The word by which revision 2 shows its byte order.
+pub(super) const BYTE_ORDER_MARK: u32 = 0x0102_0304;
+
 /// From the start of the file.
 pub(super) mod file {
     pub(crate) const TRACES_PER_RECORD: usize = 3212;

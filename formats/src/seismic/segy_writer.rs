@@ -1,4 +1,6 @@
-use super::segy_layout::{COMPONENTS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, file, scaled, trace};
+use super::segy_layout::{
+    BYTE_ORDER_MARK, COMPONENTS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, file, scaled, trace,
+};
 use sonolith_waveform::{Shot, fact};
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
@@ -117,8 +119,7 @@ impl<W: Write> SegyWriter<W> {
                 1 => "WRITTEN BY SONOLITH",
                 2 => "IEEE FLOATS  ONE FIELD RECORD FOR EACH SHOT  POSITIONS IN METRES",
                 3 if !exact => "THE EXACT SAMPLE INTERVAL IS IN BYTES 3273 TO 3280",
-                39 if exact => "SEG Y REV1",
-                39 => "SEG Y REV2",
+                39 => "SEG Y REV1",
                 40 => "END TEXTUAL HEADER",
                 _ => "",
             };
@@ -129,14 +130,15 @@ impl<W: Write> SegyWriter<W> {
         put(header, file::SAMPLES, samples.to_be_bytes());
         put(header, file::FORMAT, IEEE_FLOAT.to_be_bytes());
         put(header, file::MEASUREMENT_SYSTEM, 1u16.to_be_bytes());
-        put(header, file::REVISION, [if exact { 1 } else { 2 }, 0]);
+        // ObsPy does not recognise revision 2, so its fields go in the bytes that revision 1 leaves free.
+        put(header, file::REVISION, [1, 0]);
         put(header, file::FIXED_LENGTH, 1u16.to_be_bytes());
         if !exact {
             put(header, file::EXTENDED_INTERVAL_US, interval_us.to_be_bytes());
-            put(header, file::BYTE_ORDER, 0x0102_0304u32.to_be_bytes());
+            put(header, file::BYTE_ORDER, BYTE_ORDER_MARK.to_be_bytes());
             self.warnings.insert(
-                "the sample interval is no whole number of microseconds up to 65535: readers of SEG-Y revision 2 get \
-                 it exactly, older ones a wrong one",
+                "the sample interval is no whole number of microseconds up to 65535: sonolith reads it back \
+                 exactly, but other programs get the nearest such number",
             );
         }
         self.out.write_all(header)

@@ -35,11 +35,16 @@ pub(crate) fn read(path: &Path) -> Result<Loaded> {
             }
             record.extend(["\n", lines.line()]);
         }
-        if number > 1 || !record.starts_with("sep=") {
+        if !(record.starts_with("```") || number == 1 && record.starts_with("sep=")) {
             grid.push(number, cells(separator, &record).into_iter()).map_err(|cause| lines.error(cause))?;
         }
     }
     let (mut loaded, mut warnings) = (Loaded::new(path, "table"), Vec::new());
+    if let Some(line) = lines.first_legacy {
+        warnings.push(format!(
+            "line {line} is not UTF-8, and is read as Windows-1252; if letters look wrong, save it as UTF-8"
+        ));
+    }
     let table = grid.table(&path.file_stem().unwrap_or_default().to_string_lossy(), &mut warnings);
     let table = table.map_err(|cause| Error::new(path, cause))?;
     loaded.tables.push(table.ok_or_else(|| Error::new(path, "the file has no rows; export it again"))?);

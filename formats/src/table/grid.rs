@@ -11,6 +11,9 @@ use std::ops::Range;
 /// Rows searched for the header.
 const PROBE_ROWS: usize = 500;
 
+/// First cells of the rows that a spreadsheet adds under a table.
+const SUMMARIES: [&str; 4] = ["total", "sum", "mean", "average"];
+
 struct Row {
     /// In the file, from 1.
     number: usize,
@@ -86,7 +89,8 @@ impl Grid {
 
     /// A lone letter is no proof of a row of units: `S` names a wave too.
     fn is_units(&self, row: &Row) -> bool {
-        let unit = |cell: &str| is_unit(bare(cell)) && (cell.len() > 1 || cell == "%" || cell == "m");
+        let only_units = self.cells(row).all(|cell| text::is_blank(cell) || is_unit(cell));
+        let unit = |cell: &str| is_unit(bare(cell)) && (cell.len() > 1 || cell == "%" || cell == "m" || only_units);
         self.cells(row).any(unit) && self.cells(row).all(|cell| text::number(cell).is_none_or(|one| one == 1.0))
     }
 
@@ -132,11 +136,17 @@ impl Grid {
         let repeated = |row: &&Row| header.is_some_and(|header| self.cells(header).eq(self.cells(row)));
         let mut rows: Vec<&Row> = below.iter().filter(|row| !remark(row) && !repeated(row)).collect();
         let width = rows.iter().copied().chain(header).map(|row| self.extent(row)).max().unwrap_or(0);
-        let note = |row: &Row| self.extent(row) == 1 && self.cell(row, 0).contains(' ') && !self.has_values(row);
+        let summary = |row: &Row| SUMMARIES.iter().any(|word| self.cell(row, 0).eq_ignore_ascii_case(word));
+        let note = |row: &Row| {
+            summary(row) || self.extent(row) == 1 && self.cell(row, 0).contains(' ') && !self.has_values(row)
+        };
         if width > 1
             && let Some(last) = rows.iter().rposition(|row| !note(row)).filter(|last| last + 1 < rows.len())
         {
-            warnings.push(format!("the text from line {} on is taken for a note, and left out", rows[last + 1].number));
+            warnings.push(format!(
+                "line {} and any after it are taken for notes or totals, and left out",
+                rows[last + 1].number
+            ));
             rows.truncate(last + 1);
         }
         if width == 0 {
@@ -193,6 +203,13 @@ impl Grid {
                 warnings.push(format!(
                     "the file has decimal commas, so the point in `{cell}` is read as grouping thousands"
                 ));
+            }
+            if all.comma
+                && all.point
+                && own == Marks::default()
+                && let Some(cell) = cells().find(|c| numerals::is_grouped(c, &['.']))
+            {
+                warnings.push(format!("the file mixes decimal marks; the point in `{cell}` is read as a decimal one"));
             }
             let mut column = match numbers(cells(), decimal) {
                 Some((values, watched)) => {

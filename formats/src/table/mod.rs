@@ -10,10 +10,12 @@ pub(crate) mod xlsx;
 pub use find::{ColumnError, ColumnQuery, FoundColumn};
 
 use crate::{Error, Result};
-use sonolith_waveform::{Cells, Table};
+use sonolith_waveform::Table;
 use std::io;
 use std::path::Path;
 
+/// Rows that show whether a sheet holds numbers, or is a cover page.
+const PROBE_ROWS: usize = 200;
 const STANDARD_INPUT: &str = "standard input";
 
 /// Reads a whole table, with what the user should be told about it. The path `-` is standard input.
@@ -47,8 +49,10 @@ fn read_file(path: &Path, name: Option<&str>) -> Result<(Table, Vec<String>)> {
             .position(|shape| shape.name.eq_ignore_ascii_case(name))
             .ok_or_else(|| Error::new(path, format!("it has no table `{name}`, only {names}")))?,
         None => {
-            let numeric = |table: Table| table.columns.iter().any(|column| matches!(column.cells, Cells::Numbers(_)));
-            (0..shapes.len()).find(|index| source.read_rows(*index, 0..0).is_ok_and(numeric)).unwrap_or(0)
+            let numeric = |table: Table| {
+                table.columns.iter().any(|column| (0..column.rows()).any(|row| column.number(row).is_some()))
+            };
+            (0..shapes.len()).find(|index| source.read_rows(*index, 0..PROBE_ROWS).is_ok_and(numeric)).unwrap_or(0)
         }
     };
     let table = source.read_rows(index, 0..shapes[index].rows)?;

@@ -13,7 +13,7 @@ pub(super) struct Marks {
 }
 
 /// Whether this is a whole number in groups of three, such as `12,345`.
-fn is_grouped(cell: &str, marks: &[char]) -> bool {
+pub(super) fn is_grouped(cell: &str, marks: &[char]) -> bool {
     let mut groups = cell.trim_start_matches(['-', '+', '\u{2212}']).split(marks);
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let first = groups.next().is_some_and(|g| (1..=3).contains(&g.len()) && digits(g) && !g.starts_with('0'));

@@ -103,11 +103,13 @@ pub(crate) fn is_blank(cell: &str) -> bool {
 #[inline]
 pub(crate) fn number(cell: &str) -> Option<f64> {
     let respelled = || {
-        let digit = cell.bytes().any(|byte| byte.is_ascii_digit());
+        let digit = cell.chars().any(char::is_numeric);
         let plain = |c| match c {
             ',' => '.',
             '\u{2212}' => '-',
             'D' => 'e',
+            // The full-width forms of East Asian keyboards.
+            '\u{ff0b}'..='\u{ff19}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
             other => other,
         };
         let fortran = !cell.contains('D') || cell.contains('.');

@@ -45,6 +45,8 @@ pub(crate) struct Lines {
     pub(crate) number: usize,
     /// Whether the current line has a line end. One without may have been cut.
     pub(crate) ended: bool,
+    /// The first line that was not UTF-8.
+    pub(crate) first_legacy: Option<usize>,
 }
 
 impl Lines {
@@ -63,7 +65,7 @@ impl Lines {
             None => Box::new(input),
         };
         let (reader, bytes, line) = (BufReader::with_capacity(BUFFER_BYTES, input), Vec::new(), String::new());
-        Ok(Self { path: path.into(), reader, bytes, line, after_cr: false, number: 0, ended: true })
+        Ok(Self { path: path.into(), reader, bytes, line, after_cr: false, number: 0, ended: true, first_legacy: None })
     }
 
     /// Moves to the next line; false at the end of the file.
@@ -94,8 +96,12 @@ impl Lines {
         }
         (self.number, self.ended) = (self.number + 1, ended);
         self.line.clear();
+        let decoded = decode(&self.bytes);
+        if matches!(decoded, Cow::Owned(_)) {
+            self.first_legacy.get_or_insert(self.number);
+        }
         // DOS programs end a file with Ctrl-Z, and files that were joined have a mark on later lines too.
-        self.line.push_str(decode(&self.bytes).trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']));
+        self.line.push_str(decoded.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']));
         Ok(true)
     }
 
