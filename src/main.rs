@@ -4,6 +4,7 @@ mod commands;
 mod input;
 mod output;
 mod quantity;
+mod well;
 
 use clap::Parser;
 use std::process::ExitCode;

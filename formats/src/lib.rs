@@ -38,4 +38,5 @@ pub use open::{ReadOptions, open};
 pub use seismic::SegyWriter;
 pub use source::{Source, TableShape, shots};
 pub use table::{ColumnError, ColumnQuery, FoundColumn, read_table};
+pub use text::read_text;
 pub use write::{TableFormat, TableWriter};

@@ -1,0 +1,101 @@
+//! What a picture of one depth needs, beyond the measurements.
+
+use super::gather::Gather;
+use super::station::Setting;
+use super::{Choices, Level, PhasePoint, Sonic, flexural, stoneley};
+use crate::semblance::{Coherence, Semblance};
+use ndarray::{Array2, ArrayView2};
+use sonolith_waveform::{Kind, Shot};
+
+/// A gather's coherence by slowness and time.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CoherenceMap {
+    /// The middle of the first window at the nearest receiver.
+    pub t0_s: f64,
+    /// From one window to the next.
+    pub dt_s: f64,
+    /// Slowness by window. Where a wave of that slowness could not have arrived, it is zero.
+    pub values: Array2<f32>,
+}
+
+/// One gather as the processing saw it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Detail {
+    /// Monopole or dipole.
+    pub kind: Kind,
+    /// Whether this is a low-frequency monopole that serves only the Stoneley wave.
+    pub is_stoneley: bool,
+    /// The live receivers, nearest first.
+    pub offsets_m: Vec<f64>,
+    /// Time of the first sample.
+    pub t0_s: f64,
+    /// Sample interval.
+    pub dt_s: f64,
+    /// Receiver by sample, after conditioning.
+    pub traces: Array2<f32>,
+    /// Phase analysis of the flexural or the Stoneley wave.
+    pub dispersion: Vec<PhasePoint>,
+    /// The fitted flexural mode's slowness at each frequency of `dispersion`.
+    pub fitted_s_m: Vec<f64>,
+    dominant_hz: f64,
+}
+
+impl Sonic {
+    /// [`Sonic::measure`], with the gathers that it used.
+    pub fn inspect(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Vec<Detail>) {
+        self.dipoles[0].offsets_m.clear();
+        let (level, dipole) = self.measure_with_model(shots, choices);
+        let (setting, tools) = (Setting::new(shots, choices), &mut self.tools);
+        let [low, high] = &self.monopoles;
+        let mut details = Vec::new();
+        for (gather, is_stoneley) in
+            [(high, false), (low, true)].into_iter().filter(|(gather, _)| gather.receivers() > 0)
+        {
+            let mut detail = Detail::new(gather, Kind::Monopole, is_stoneley);
+            if (is_stoneley || low.receivers() == 0) && stoneley::measure(gather, &setting, tools).is_some() {
+                detail.dispersion.clone_from(&tools.dispersion.points);
+            }
+            details.push(detail);
+        }
+        if self.dipoles[0].receivers() > 0 {
+            let mut detail = Detail::new(&self.dipoles[0], Kind::Dipole, false);
+            let p_s_m = level.compressional.map(|p| p.slowness_s_m.value);
+            if dipole.is_some() && flexural::measure(&self.dipoles[0], p_s_m, &setting, tools).is_some() {
+                detail.dispersion.clone_from(&tools.dispersion.points);
+            }
+            if let Some(model) = dipole.and_then(|dipole| dipole.model) {
+                let fitted = detail.dispersion.iter().map(|point| model.flexural_slowness_s_m(point.frequency_hz));
+                detail.fitted_s_m = fitted.collect::<Option<_>>().unwrap_or_default();
+            }
+            details.push(detail);
+        }
+        (level, details)
+    }
+}
+
+impl Detail {
+    fn new(gather: &Gather, kind: Kind, is_stoneley: bool) -> Self {
+        let traces =
+            Array2::from_shape_fn((gather.receivers(), gather.samples), |(r, n)| gather.data[r * gather.samples + n]);
+        let Gather { t0_s, dt_s, dominant_hz, .. } = *gather;
+        let (offsets_m, dispersion, fitted_s_m) = (gather.offsets_m.clone(), Vec::new(), Vec::new());
+        Self { kind, is_stoneley, offsets_m, t0_s, dt_s, traces, dispersion, fitted_s_m, dominant_hz }
+    }
+
+    /// The coherence of these traces in windows of two periods. `None` for a negative slowness.
+    pub fn coherence(&self, slownesses_s_m: &[f64]) -> Option<CoherenceMap> {
+        let samples = self.traces.ncols();
+        let window = ((2.0 / (self.dominant_hz * self.dt_s)) as usize).clamp(2, samples / 2);
+        let plan = Semblance::plan(&self.offsets_m, self.dt_s, slownesses_s_m, samples, window).ok()?;
+        let mut map = Coherence::default();
+        plan.run(ArrayView2::from(&self.traces), &mut map);
+        let t0_s = self.t0_s + 0.5 * window as f64 * self.dt_s;
+        let values = Array2::from_shape_fn(map.dim(), |(slowness, start)| {
+            let end_s = self.t0_s + (start + window) as f64 * self.dt_s;
+            if end_s >= slownesses_s_m[slowness] * self.offsets_m[0] { map.at(slowness, start) } else { 0.0 }
+        });
+        Some(CoherenceMap { t0_s, dt_s: self.dt_s, values })
+    }
+}
