@@ -72,6 +72,14 @@ fn a_missing_or_spoilt_row_is_named() {
 }
 
 #[test]
+fn a_number_cut_before_its_exponent_is_no_sample() {
+    let text = (0..200).fold("time (us),V\n".to_owned(), |text, n| text + &format!("{n},1.5e-3\n"));
+    assert_eq!(read(text.trim_end()).0[0].trace(0), [1.5e-3; 200]);
+    let (shots, warning) = read(&text[..text.len() - 4]);
+    assert!(shots[0].trace(0) == [1.5e-3; 199] && warning.contains("line 201"), "{warning}");
+}
+
+#[test]
 fn over_range_samples_read_as_clipped() {
     let (shots, warning) = read("Time;A\n(ms);(V)\n\n0;1,5\n1;∞\n2;-1\n3;-∞\n");
     assert!(shots[0].trace(0) == [1.5, 1.5, -1.0, -1.0] && warning.contains("over range"));

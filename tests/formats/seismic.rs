@@ -84,6 +84,18 @@ fn twins_of_either_byte_order_and_seismic_unix_agree() {
 }
 
 #[test]
+fn extended_text_headers_are_passed_over() {
+    let plain = Segy::ramp(true, 8).bytes();
+    for (revision, count) in [(1, 2i16), (0, 2), (1, -1)] {
+        let texts = format!("{:3200}{:3200}", "((SEG: Location Data))", "((SEG: EndText))");
+        let mut bytes = [&plain[..3600], texts.as_bytes(), &plain[3600..]].concat();
+        bytes[3500] = revision;
+        bytes[3504..3506].copy_from_slice(&count.to_be_bytes());
+        assert_eq!(read(bytes).0, read(&plain).0);
+    }
+}
+
+#[test]
 fn ibm_floats_and_integers_decode() {
     for (format, data) in [
         (1, build::words(true, [0xc276_0000, 0x4110_0000].map(u32::to_be_bytes))),

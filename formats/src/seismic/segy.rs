@@ -133,8 +133,17 @@ impl Layout {
                 .copied()
                 .flatten(),
         };
-        let own =
-            usize::from(Fields { bytes: &read_at(input, start, TRACE_HEADER_BYTES)?, ..header }.u16(trace::SAMPLES));
+        // Some writers add text headers and leave the revision at 0, where that word may also be junk.
+        let texts = usize::try_from(header.i16(file::EXTENDED_TEXTS)).unwrap_or(0);
+        let later = Self { start: (FILE_HEADER_BYTES + texts * TEXT_BYTES) as u64, ..layout };
+        let step = (layout.header_bytes + layout.samples * word.bytes()) as u64;
+        let whole = |from: u64| size > from && (size - from).is_multiple_of(step);
+        if !first && whole(later.start) && !whole(start) {
+            layout = later;
+        }
+        let own = usize::from(
+            Fields { bytes: &read_at(input, layout.start, TRACE_HEADER_BYTES)?, ..header }.u16(trace::SAMPLES),
+        );
         layout.fixed = match own == layout.samples {
             true => first && header.u16(file::FIXED_LENGTH) == 1,
             false => layout.fits(input, size, layout.samples)?,
