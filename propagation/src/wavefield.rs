@@ -8,14 +8,14 @@ use std::f64::consts::{PI, TAU};
 
 /// The Ricker wavelet's centre, in periods after time zero; it is silent before then.
 const DELAY_PERIODS: f64 = 1.2;
-/// Above this multiple of its peak frequency the wavelet's spectrum is under 1e-4 of the peak.
-const BAND: f64 = 3.6;
+/// Above this multiple of its peak frequency the wavelet's spectrum is under 1e-7 of the peak.
+const BAND: f64 = 4.5;
 /// What wraps around the time axis is damped by this many nepers.
 const DAMPING: f64 = 5.0;
 /// The slowest energy, as a share of the slower of fluid and shear speeds.
 const SLOWEST_GROUP: f64 = 0.5;
 /// Past the slowest pole the sum fades out over this many radians at the nearest receiver, which hides its end.
-const FADE_RADIANS: f64 = 60.0;
+const FADE_RADIANS: f64 = 120.0;
 
 /// A source on the axis of a hole, and a line of receivers like it.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,11 +53,11 @@ impl Borehole {
             let omega = Complex64::new(TAU * bin as f64, DAMPING) / span_s;
             let wave = |velocity_m_s, q| ConstantQ { velocity_m_s, q, reference_hz: frequency_hz }.wavenumber(omega);
             let bodies = [wave(self.vp_m_s, qp), wave(self.vs_m_s, qs), omega / self.fluid_velocity_m_s];
-            let (flat, fade) = (1.5 * omega.re / slowest, FADE_RADIANS / near);
+            let (flat, fade) = (1.2 * omega.re / slowest, FADE_RADIANS / near);
             let mut field: Vec<Complex64> = offsets_m.iter().map(|&z| direct(multipole, bodies[2], z)).collect();
             for n in 0..((flat + fade) / step) as usize {
                 let k = (n as f64 + 0.5) * step;
-                let taper = (0.5 + 0.5 * (PI * ((k - flat) / fade).max(0.0)).cos()).powi(2);
+                let taper = (1.0 + (32.0 * ((k - flat) / fade - 0.5)).exp()).recip();
                 let term = self.reflection(multipole, k, bodies) * (2.0 * step / PI * taper);
                 field.iter_mut().zip(offsets_m).for_each(|(sum, z)| *sum += term * (k * z).cos());
             }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 /// A spike's roughness is at least this many times the trace's mean.
 const SPIKE_ROUGHNESS: f32 = 8.0;
 /// A burst of a few samples is this many times as large as everything near it. No band-limited wavelet is.
-const BURST_CONTRAST: f32 = 4.0;
+const BURST_CONTRAST: f32 = 6.0;
 const BURST_SAMPLES: usize = 3;
 const BURST_SURROUNDINGS: usize = 8;
 /// A trace is clipped if this many samples sit exactly at its highest or lowest value.
@@ -76,7 +76,29 @@ impl Work {
 
     /// Finds the dominant frequency and turns reversed channels. False if the gather is noise alone.
     pub(super) fn survey(&mut self, gather: &mut Gather) -> bool {
-        self.spectra.take(gather);
+        self.spectra.of(gather, gather.samples, |_, trace, input| input[..trace.len()].copy_from_slice(trace));
+        let Some(dominant_hz) = self.dominant_hz(gather) else { return false };
+        gather.dominant_hz = dominant_hz;
+        polarity::mend(gather, &self.spectra, &self.power);
+        true
+    }
+
+    /// The dominant frequency of what outruns a wave of this slowness.
+    pub(super) fn dominant_ahead_hz(&mut self, gather: &Gather, slowness_s_m: f64) -> Option<f64> {
+        let end =
+            |receiver: usize| (gather.sample(slowness_s_m * gather.offsets_m[receiver]) as usize).min(gather.samples);
+        let length = Some(end(0)).filter(|length| *length >= 32)?;
+        self.spectra.of(gather, length, |receiver, trace, input| {
+            for (n, (out, x)) in input.iter_mut().zip(&trace[end(receiver) - length..end(receiver)]).enumerate() {
+                let along = (n as f32 + 0.5) / length as f32;
+                *out = x * (along * (1.0 - along)).powi(2);
+            }
+        });
+        self.dominant_hz(gather)
+    }
+
+    /// Of the spectra last taken; `None` if they are noise.
+    fn dominant_hz(&mut self, gather: &Gather) -> Option<f64> {
         self.spectra.power(&mut self.power);
         self.sorted.clear();
         self.sorted.extend(self.power.iter().step_by(4));
@@ -91,15 +113,11 @@ impl Work {
         let weights = self.power.iter().enumerate().map(weight).skip(lowest);
         let half = 0.5 * weights.clone().sum::<f32>();
         let mut sum = 0.0;
-        let Some(median) = weights.into_iter().position(|weight| {
+        let median = weights.into_iter().position(|weight| {
             sum += weight;
             sum > half
-        }) else {
-            return false;
-        };
-        gather.dominant_hz = (lowest + median) as f64 * self.spectra.step_hz;
-        polarity::mend(gather, &self.spectra, &self.power);
-        true
+        })?;
+        Some((lowest + median) as f64 * self.spectra.step_hz)
     }
 }
 
@@ -167,7 +185,7 @@ fn remove_spikes(trace: &mut [f32], roughness: &mut Vec<f32>) -> bool {
         let near =
             if end < 2 { &trace[2..2 + BURST_SURROUNDINGS] } else { &trace[length - 2 - BURST_SURROUNDINGS..][..8] };
         let (level, spread) = (trace[beside], near.iter().fold(0.0f32, |most, x| most.max((x - trace[beside]).abs())));
-        if (trace[end] - level).abs() > 2.0 * BURST_CONTRAST * spread {
+        if (trace[end] - level).abs() > BURST_CONTRAST * spread {
             trace[end] = level;
         }
     }
@@ -246,10 +264,6 @@ pub(super) struct Spectra {
 }
 
 impl Spectra {
-    fn take(&mut self, gather: &Gather) {
-        self.of(gather, gather.samples, |_, trace, input| input[..trace.len()].copy_from_slice(trace));
-    }
-
     /// Transforms what `fill` makes of each receiver's trace, in a silent buffer of at least `samples`.
     pub(super) fn of(&mut self, gather: &Gather, samples: usize, fill: impl Fn(usize, &[f32], &mut [f32])) {
         let length = samples.next_power_of_two();

@@ -62,7 +62,7 @@ impl Sonic {
         if self.dipoles[0].receivers() > 0 {
             let mut detail = Detail::new(&self.dipoles[0], Kind::Dipole, false);
             let p_s_m = level.compressional.map(|p| p.slowness_s_m.value);
-            if dipole.is_some() && flexural::measure(&self.dipoles[0], p_s_m, &setting, tools).is_some() {
+            if dipole.is_some() && flexural::measure(&mut self.dipoles[0], p_s_m, &setting, tools).is_some() {
                 detail.dispersion.clone_from(&tools.dispersion.points);
             }
             if let Some(model) = dipole.and_then(|dipole| dipole.model) {

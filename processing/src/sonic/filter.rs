@@ -88,7 +88,7 @@ impl Filtered {
         }
         let period = (high_hz * self.gather.dt_s).recip().max(2.0);
         self.noise_samples = (0.6 * period).max(1.0);
-        self.measure_noise(((STRETCH_PERIODS * period) as usize).clamp(4, kept / 4));
+        self.measure_noise(((STRETCH_PERIODS * period) as usize).min(kept / 12).max(4));
     }
 
     /// The mean of the quiet stretches. Those of exact silence are padding, and do not count.

@@ -16,6 +16,8 @@ const LATENESS: f64 = 2.2;
 /// What the model leaves out at all frequencies alike, as a share of the slowness and of the correction.
 const BIAS: f64 = 0.004;
 const CORRECTION_BIAS: f64 = 0.05;
+/// Velocity changes by this share, over Q, in the octave or so between the source's frequency and the wave's.
+const OCTAVE_BIAS: f64 = 0.2;
 /// An uncorrected dipole reads slow by up to twice this.
 const UNCORRECTED_BIAS: f64 = 0.06;
 /// A misfit above this share of the slowness means that the wave is not the model's.
@@ -24,6 +26,11 @@ const POOR_FIT: f64 = 0.03;
 const Q_BIAS: f64 = 0.05;
 /// A Qs whose inverse is less certain than this share is not given.
 const RESOLVED_Q: f64 = 0.3;
+
+/// The leaky P wave matters where Vp is under this multiple of the fluid's speed...
+pub(super) const LEAKY_VP: f64 = 1.8;
+/// ...and has passed by this multiple of the fluid's travel time.
+const LEAKY_LATENESS: f64 = 1.4;
 
 /// What a dipole gives.
 #[derive(Clone, Copy)]
@@ -36,7 +43,31 @@ pub(super) struct Flexural {
     pub(super) remarks: Marks<Remark>,
 }
 
-pub(super) fn measure(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tools) -> Option<Flexural> {
+/// In slow rock a dipole sends a leaky P wave ahead of the flexural one, and a high-pitched source makes it the louder.
+/// If the first fit fails there, that wave is muted in `raw` and the fit is tried again.
+pub(super) fn measure(
+    raw: &mut Gather,
+    p_s_m: Option<f64>,
+    setting: &Setting<'_>,
+    tools: &mut Tools,
+) -> Option<Flexural> {
+    let first = fit(raw, p_s_m, setting, tools);
+    let fluid_s_m = setting.hole.fluid_velocity_m_s.value.recip();
+    if first.is_some_and(|found| found.flags.is_empty()) || p_s_m.is_none_or(|p| p * LEAKY_VP < fluid_s_m) {
+        return first;
+    }
+    let (samples, period) = (raw.samples, raw.period());
+    for receiver in 0..raw.receivers() {
+        let end = raw.sample(LEAKY_LATENESS * fluid_s_m * raw.offsets_m[receiver]);
+        for (n, x) in raw.data[receiver * samples..][..samples].iter_mut().enumerate() {
+            *x *= ((n as f64 - end) / (2.0 * period)).clamp(0.0, 1.0) as f32;
+        }
+    }
+    let second = tools.condition.survey(raw).then(|| fit(raw, p_s_m, setting, tools)).flatten();
+    second.filter(|found| found.flags.is_empty()).or(first).or(second)
+}
+
+fn fit(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tools) -> Option<Flexural> {
     let Tools { filtered, search, aligned, dispersion, condition } = tools;
     let choices = setting.choices;
     let centre_hz = choices.dipole_band_hz.as_ref().map_or(raw.dominant_hz, |band| (band.start() * band.end()).sqrt());
@@ -51,7 +82,9 @@ pub(super) fn measure(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, t
     let range = Some((least, (1.4 * most).min(by_record_end).min(latest(gather)))).filter(|range| range.0 < range.1)?;
     search.run(filtered, range, gather.earliest(range.1));
     let cell = search.strongest(gather, range, LATENESS)?;
-    let earliest = gather.earliest(least.max(0.55 * cell.slowness_s_m));
+    // The front of the wave travels at the shear speed, which in slow rock is not far ahead of the rest.
+    let front = if cell.slowness_s_m * setting.hole.fluid_velocity_m_s.value > 1.2 { 0.8 } else { 0.55 };
+    let earliest = gather.earliest(least.max(front * cell.slowness_s_m));
     dispersion.take(filtered, cell, earliest, (aligned, &mut condition.spectra));
     if let Some(band) = &choices.dipole_band_hz {
         dispersion.points.retain(|point| band.contains(&point.frequency_hz));
@@ -79,7 +112,11 @@ pub(super) fn measure(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, t
 
     let fit = inversion::invert(dispersion, gather, p_s_m, &setting.hole, shear.frequency_hz)?;
     let slowness = fit.model.vs_m_s.recip();
-    let sigma = fit.sigma.hypot(BIAS).hypot(CORRECTION_BIAS * fit.correction);
+    let sigma = fit
+        .sigma
+        .hypot(BIAS)
+        .hypot(CORRECTION_BIAS * fit.correction)
+        .hypot(OCTAVE_BIAS * fit.loss.value.clamp(0.0, 0.1));
     found.shear.slowness_s_m = Estimate::new(slowness, sigma * slowness);
     found.model = Some(fit.model);
     found.remarks = setting.hole.assumed;

@@ -25,7 +25,7 @@ const NARROW: f64 = 1.7;
 /// Shear is at least this much slower than P, for a Poisson's ratio of zero.
 pub(super) const LEAST_RATIO: f64 = std::f64::consts::SQRT_2;
 /// Rock with a higher Vp/Vs has shear slower than any borehole fluid.
-const MOST_RATIO: f64 = 2.4;
+pub(super) const MOST_RATIO: f64 = 2.4;
 /// Within this factor of the fluid's speed, a head wave is not told from the modes that crowd there.
 const FLUID_MARGIN: f64 = 1.06;
 /// In rock whose Vp is under this multiple of the fluid's, shear is too slow to refract.
@@ -35,8 +35,8 @@ const P_BIAS: f64 = 0.005;
 const S_BIAS: f64 = 0.012;
 /// A sigma above this share of the value makes it doubtful.
 pub(super) const WEAK_SIGMA: f64 = 0.04;
-/// So does a coherence below this.
-const WEAK_COHERENCE: f64 = 0.4;
+/// So does a coherence less than this above what noise has.
+const WEAK_COHERENCE: f64 = 0.33;
 /// Shear arrives among other waves, so it is not believed at all below this one.
 const SHEAR_COHERENCE: f64 = 0.78;
 
@@ -53,28 +53,44 @@ pub(super) struct HeadWaves {
 
 pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) -> HeadWaves {
     let choices = setting.choices;
-    let automatic = BAND.0 * raw.dominant_hz..=BAND.1 * raw.dominant_hz;
+    let fluid = setting.hole.fluid_velocity_m_s.value.recip();
+    // The head waves ring at the hole's own pitch, which can be well above that of a loud Stoneley wave.
+    let ahead_hz = tools.condition.dominant_ahead_hz(raw, fluid).unwrap_or(0.0);
+    let dominant_hz = ahead_hz.clamp(raw.dominant_hz, 3.0 * raw.dominant_hz);
+    let automatic = BAND.0 * dominant_hz..=BAND.1 * dominant_hz;
     let band = choices.monopole_band_hz.as_ref().unwrap_or(&automatic);
     tools.filtered.take(raw, *band.start(), *band.end());
-    tools.filtered.gather.dominant_hz = raw.dominant_hz.max(*band.start()).min(band.end() / BAND.1);
+    tools.filtered.gather.dominant_hz = dominant_hz.max(*band.start()).min(band.end() / BAND.1);
 
-    let fluid = setting.hole.fluid_velocity_m_s.value.recip();
     let range = slownesses(&choices.vp_m_s, (LEAST_SLOWNESS_S_M, 1.02 * fluid));
     let gather = &tools.filtered.gather;
     let most = range.1.max(slownesses(&choices.vs_m_s, (0.0, fluid)).1.min(fluid));
     tools.search.run(&tools.filtered, (range.0, most), gather.earliest(most) + latest_delay(gather, fluid));
 
     let mut found = HeadWaves::default();
-    let Some((p, first_break)) = first_arrival(range, setting, tools).and_then(|cell| front(cell, setting, tools))
-    else {
+    let mut pick = |range| {
+        let (p, first_break) = front(first_arrival(range, setting, tools)?, setting, tools)?;
+        let in_range = (0.97 * range.0..1.03 * range.1).contains(&p.slowness_s_m.value);
+        // The greatest slowness that could have made this first break.
+        in_range.then_some((p, first_break, p.time_s / (0.9 * raw.nearest_m())))
+    };
+    let picked = match pick(range) {
+        Some((p, _, most)) if p.slowness_s_m.value > most => pick((range.0, most)).or_else(|| pick(range)),
+        picked => picked,
+    };
+    let Some((p, first_break, possible_s_m)) = picked else {
         found.flags.insert(Flag::NoCompressional);
         return found;
     };
     let (gather, slowness) = (&tools.filtered.gather, p.slowness_s_m.value);
     for (doubt, flag) in [
-        (p.slowness_s_m.sigma > WEAK_SIGMA * slowness || p.coherence < WEAK_COHERENCE, Flag::WeakCompressional),
+        (
+            p.slowness_s_m.sigma > WEAK_SIGMA * slowness
+                || p.coherence < WEAK_COHERENCE + 1.0 / gather.receivers() as f64,
+            Flag::WeakCompressional,
+        ),
         (slowness > 0.985 * fluid, Flag::NearFluid),
-        (first_break < gather.earliest(0.9 * slowness), Flag::TooEarly),
+        (slowness > possible_s_m, Flag::TooEarly),
     ] {
         if doubt {
             found.flags.insert(flag);

@@ -103,9 +103,17 @@ impl Level {
     pub fn overrule_shear(&mut self, slowness_s_m: Option<f64>) {
         (self.shear, self.shear_source, self.qs, self.anisotropy) =
             (slowness_s_m.map(Arrival::drawn), None, None, None);
-        [Flag::NoShear, Flag::SlowRock, Flag::WeakShear, Flag::PoorFit, Flag::ShearsDisagree, Flag::IsolatedShear]
-            .into_iter()
-            .for_each(|flag| self.flags.remove(flag));
+        [
+            Flag::NoShear,
+            Flag::SlowRock,
+            Flag::WeakShear,
+            Flag::PoorFit,
+            Flag::ShearsDisagree,
+            Flag::IsolatedShear,
+            Flag::FastStoneley,
+        ]
+        .into_iter()
+        .for_each(|flag| self.flags.remove(flag));
         self.remarks.insert(Remark::UsersShear);
         self.check_ratio();
     }
@@ -205,6 +213,7 @@ marks! {
         LowRatio = "Vp/Vs below 1.41",
         IsolatedCompressional = "Vp unlike its neighbours",
         IsolatedShear = "Vs unlike its neighbours",
+        FastStoneley = "Stoneley wave is too fast for this Vs",
     }
 }
 

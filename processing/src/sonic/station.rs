@@ -4,7 +4,7 @@ use super::dispersion::Dispersion;
 use super::filter::Filtered;
 use super::flexural::{self, Flexural};
 use super::gather::{CROSSED, Gather, component};
-use super::head_waves::{self, HeadWaves, WEAK_SIGMA};
+use super::head_waves::{self, HeadWaves, LEAST_RATIO, LEAST_SLOWNESS_S_M, MOST_RATIO, WEAK_SIGMA};
 use super::moveout::Aligned;
 use super::search::Search;
 use super::{Anisotropy, Choices, Flag, Level, Marks, Remark, ShearSource, alford, condition, stoneley};
@@ -102,25 +102,27 @@ impl Sonic {
             level.stoneley = stoneley::measure(if low.receivers() > 0 { low } else { high }, &setting, &mut self.tools);
         }
 
+        let least_vs = level.stoneley.map_or(0.0, |stoneley| stoneley::least_vs_m_s(&stoneley, &setting.hole));
+        self.hold_p_above(least_vs, LEAST_SLOWNESS_S_M.recip(), &mut heads, shots, choices);
+
         let p_s_m = heads.compressional.filter(|_| heads.flags.is_empty()).map(|p| p.slowness_s_m.value);
         let use_dipole =
             choices.shear_source != Some(ShearSource::Monopole) && firings(shots, Kind::Dipole).next().is_some();
-        let mut dipole =
-            use_dipole.then(|| self.measure_dipoles(shots, p_s_m, &setting, &mut level, &mut faults)).flatten();
-        if use_dipole && dipole.is_none() && p_s_m.is_some() {
-            dipole = self
-                .measure_dipoles(shots, None, &setting, &mut level, &mut faults)
-                .filter(|found| found.flags.is_empty());
+        let mut dipole = None;
+        if use_dipole {
+            dipole = self.measure_dipoles(shots, p_s_m, &setting, &mut level, &mut faults);
+            // The P pick may be what is wrong. In slow rock, though, a free search finds the dipole's own P wave.
+            let fluid_m_s = setting.hole.fluid_velocity_m_s.value;
+            if dipole.is_none()
+                && p_s_m.is_some_and(|p| p * flexural::LEAKY_VP * fluid_m_s < 1.0 || least_vs > 0.9 * fluid_m_s)
+            {
+                dipole = self
+                    .measure_dipoles(shots, None, &setting, &mut level, &mut faults)
+                    .filter(|found| found.flags.is_empty());
+            }
         }
-        // Where P is lost in the noise, the first arrival is the shear wave. The dipole says where P must be.
-        let vs = dipole.filter(|found| found.flags.is_empty()).map(|found| found.shear.velocity_m_s().value);
-        let too_slow = |vs: &f64| heads.compressional.is_none_or(|p| p.velocity_m_s().value < MISTAKEN_RATIO * vs);
-        if let Some(vs) = vs.filter(too_slow).filter(|vs| *vs > setting.hole.fluid_velocity_m_s.value)
-            && choices.vp_m_s.is_none()
-            && self.monopoles[1].receivers() > 0
-        {
-            let guided = Choices { vp_m_s: Some(1.45 * vs..=2.3 * vs), ..choices.clone() };
-            heads = head_waves::measure(&self.monopoles[1], &Setting::new(shots, &guided), &mut self.tools);
+        if let Some(vs) = dipole.filter(|found| found.flags.is_empty()).map(|found| found.shear.velocity_m_s().value) {
+            self.hold_p_above(vs, MOST_RATIO * vs, &mut heads, shots, choices);
         }
         (level.compressional, level.refracted_shear, level.qp) = (heads.compressional, heads.shear, heads.qp);
         level.flags.merge(heads.flags);
@@ -132,8 +134,23 @@ impl Sonic {
         if level.shear.is_none() && faults.is_empty() {
             level.flags.insert(if heads.slow_rock && !use_dipole { Flag::SlowRock } else { Flag::NoShear });
         }
+        if level.shear.is_some_and(|shear| shear.velocity_m_s().value < least_vs) {
+            level.flags.insert(Flag::FastStoneley);
+        }
         level.check_ratio();
         (level, dipole)
+    }
+
+    /// Where P is lost in the noise, the first arrival is the shear wave. A shear speed from another wave shows that
+    /// up, and says where to look again.
+    fn hold_p_above(&mut self, vs_m_s: f64, most_m_s: f64, heads: &mut HeadWaves, shots: &[Shot], choices: &Choices) {
+        let doubtful = heads.compressional.is_none_or(|p| p.velocity_m_s().value < MISTAKEN_RATIO * vs_m_s);
+        let refracts =
+            vs_m_s > Setting::new(shots, choices).hole.fluid_velocity_m_s.value && LEAST_RATIO * vs_m_s < most_m_s;
+        if refracts && doubtful && choices.vp_m_s.is_none() && self.monopoles[1].receivers() > 0 {
+            let guided = Choices { vp_m_s: Some(LEAST_RATIO * vs_m_s..=most_m_s), ..choices.clone() };
+            *heads = head_waves::measure(&self.monopoles[1], &Setting::new(shots, &guided), &mut self.tools);
+        }
     }
 
     fn load_monopoles(&mut self, shots: &[Shot], setting: &Setting<'_>, level: &mut Level, faults: &mut Marks<Flag>) {
@@ -240,7 +257,7 @@ fn is_live(gather: &mut Gather, work: &mut condition::Work, level: &mut Level, f
     live
 }
 
-/// The dipole's shear, unless the monopole's is the surer. Each checks the other.
+/// The dipole's shear, unless the monopole's is much the surer. Each checks the other.
 fn choose_shear(level: &mut Level, dipole: Option<Flexural>, choices: &Choices) {
     let refracted = level.refracted_shear.filter(|_| choices.shear_source != Some(ShearSource::Dipole));
     if let (Some(dipole), Some(refracted)) = (dipole.filter(|dipole| dipole.flags.is_empty()), refracted) {
@@ -253,7 +270,7 @@ fn choose_shear(level: &mut Level, dipole: Option<Flexural>, choices: &Choices) 
     let surer = |dipole: &Flexural| {
         let sigma = dipole.shear.slowness_s_m.sigma;
         level.anisotropy.is_some()
-            || refracted.is_none_or(|other| dipole.flags.is_empty() && sigma < other.slowness_s_m.sigma)
+            || refracted.is_none_or(|other| dipole.flags.is_empty() && 0.6 * sigma < other.slowness_s_m.sigma)
     };
     level.qs = dipole.and_then(|dipole| dipole.qs);
     if let Some(dipole) = dipole.filter(surer) {

@@ -3,7 +3,7 @@
 use super::choices::slownesses;
 use super::gather::Gather;
 use super::head_waves::WEAK_SIGMA;
-use super::station::{Setting, Tools};
+use super::station::{Hole, Setting, Tools};
 use super::{Arrival, PhasePoint};
 use sonolith_waveform::Estimate;
 
@@ -28,11 +28,12 @@ const BIAS: f64 = 0.005;
 pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) -> Option<Arrival> {
     let Tools { filtered, search, aligned, dispersion, condition } = tools;
     let (hole, choices) = (&setting.hole, setting.choices);
-    let corner = (CORNER * hole.fluid_velocity_m_s.value / hole.diameter_m.value).min(2.0 * raw.dominant_hz);
-    let automatic = 0.1 * corner..=corner;
+    let corner = (CORNER * hole.fluid_velocity_m_s.value / hole.diameter_m.value)
+        .min((2.0 * raw.dominant_hz).max(1.5 * QUOTED_HZ));
+    let automatic = 0.2 * corner..=corner;
     let band = choices.stoneley_band_hz.as_ref().unwrap_or(&automatic);
     filtered.take(raw, *band.start(), *band.end());
-    filtered.gather.dominant_hz = raw.dominant_hz.min(*band.end());
+    filtered.gather.dominant_hz = raw.dominant_hz.max(2.0 * band.start()).min(*band.end());
     let gather = &filtered.gather;
 
     let by_record_end = gather.time_s(gather.samples as f64) / gather.nearest_m();
@@ -44,7 +45,7 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
     if end as f64 + cell.slowness_s_m * gather.aperture_m() / gather.dt_s > gather.samples as f64 {
         return None;
     }
-    dispersion.take(filtered, cell, gather.earliest(0.85 * cell.slowness_s_m), (aligned, &mut condition.spectra));
+    dispersion.take(filtered, cell, gather.earliest(0.7 * cell.slowness_s_m), (aligned, &mut condition.spectra));
 
     let sound =
         dispersion.points.iter().filter(|point| point.amplitude > LEAST_AMPLITUDE && point.coherence > LEAST_COHERENCE);
@@ -62,4 +63,15 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
     let (time_s, coherence) = (gather.time_s(cell.start as f64), between(|point| point.coherence));
     let sure = (range.0..range.1).contains(&slowness) && slowness_s_m.sigma < WEAK_SIGMA * slowness;
     sure.then_some(Arrival { slowness_s_m, time_s, coherence, frequency_hz })
+}
+
+/// The least Vs that a Stoneley wave this fast allows, by the tube-wave formula. A permeable or washed-out wall only
+/// slows the wave, so there is no upper bound to be had.
+pub(super) fn least_vs_m_s(stoneley: &Arrival, hole: &Hole) -> f64 {
+    /// The wave is faster than the tube wave by up to this factor at the frequency that it is quoted at.
+    const DISPERSION: f64 = 1.03;
+    let slowness = DISPERSION * stoneley.slowness_s_m.value + 3.0 * stoneley.slowness_s_m.sigma;
+    let fluid = (hole.fluid_velocity_m_s.value + 3.0 * hole.fluid_velocity_m_s.sigma).recip();
+    let density_ratio = 0.9 * hole.fluid_density_kg_m3.value / hole.density_kg_m3.value;
+    (density_ratio / (slowness * slowness - fluid * fluid)).sqrt()
 }
