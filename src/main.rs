@@ -1,6 +1,7 @@
 //! The `sonolith` program. Exit 0 is success, 1 a failure with its cause named, 2 a wrong call.
 
 mod commands;
+mod corrections;
 mod input;
 mod output;
 mod quantity;

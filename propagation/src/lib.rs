@@ -19,10 +19,14 @@
 mod bessel;
 mod borehole;
 mod constant_q;
+mod diffraction;
 mod modes;
 mod wall;
+mod water;
 mod wavefield;
 
 pub use borehole::{Borehole, Multipole};
 pub use constant_q::ConstantQ;
+pub use diffraction::piston_diffraction;
+pub use water::water_speed_m_s;
 pub use wavefield::Firing;

@@ -3,7 +3,7 @@
 mod borehole;
 mod files;
 mod instruments;
-mod lab;
+pub mod lab;
 
 use anyhow::Result;
 use std::fmt;

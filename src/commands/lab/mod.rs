@@ -1,10 +1,29 @@
 //! Commands for pulse transmission and geophones.
 
+mod columns;
+pub mod pick;
+mod picking;
+pub mod pulse;
+mod pulse_table;
+pub mod records;
+mod sgt;
+pub mod shear;
+mod sheet;
+mod standards;
+
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    Pick(pick::Pick),
+    Pulse(Box<pulse::Pulse>),
+    Shear(shear::Shear),
+}
 
 impl Command {
     pub fn run(self) -> anyhow::Result<()> {
-        match self {}
+        match self {
+            Self::Pick(command) => command.run(),
+            Self::Pulse(command) => command.run(),
+            Self::Shear(command) => command.run(),
+        }
     }
 }

@@ -1,0 +1,183 @@
+//! Time is in periods of the wavelet, except where a test scales it.
+
+use super::*;
+use crate::trace::filter::smooth;
+use crate::trace::synthetic::{sampled, shot, wavelet};
+use sonolith_waveform::Facts;
+use std::f64::consts::{PI, TAU};
+
+const ONSET: f64 = 12.3456;
+const AXIS: (f64, f64, usize) = (-3.0, 0.025, 2000);
+
+fn auto(trace: &Trace) -> Pick {
+    pick_trace(trace, &Options::default())
+}
+
+fn shear(trace: &Trace) -> Pick {
+    pick_trace(trace, &Options { wave: Some(Wave::S), ..Options::default() })
+}
+
+/// The cases in which a pick is missing or farther from the onset than this.
+fn misses(tolerance: f64, pick: impl Fn(u64) -> Pick) -> Vec<(u64, Option<f64>)> {
+    let times = (0..100).map(|seed| (seed, pick(seed).time_s));
+    times.filter(|(_, time)| time.is_none_or(|time| (time - ONSET).abs() > tolerance)).collect()
+}
+
+#[test]
+fn a_first_break_survives_what_real_records_bring() {
+    let wave = |t: f64| wavelet(t - ONSET);
+    let crosstalk = |t: f64| if t > 0.0 { 20.0 * (-t / 0.3).exp() * (25.0 * t).cos() } else { 0.0 };
+    let cases: [(&str, f64, &dyn Fn(f64) -> f64); 9] = [
+        ("noiseless", 0.0, &wave),
+        ("clean", 0.001, &wave),
+        ("noisy", 0.1, &wave),
+        ("reversed and offset", 0.02, &|t| 5.0 - wave(t)),
+        ("crosstalk", 0.02, &|t| wave(t) + crosstalk(t)),
+        ("linear drift", 0.02, &|t| wave(t) + 0.1 * t),
+        ("curved drift", 0.02, &|t| wave(t) + (t / 12.0).sin()),
+        ("weak first arrival", 0.002, &|t| 0.04 * wave(t) + wave(t - 6.0)),
+        ("weak first swing", 0.002, &|t| 0.05 * wave(t) + wave(t - 0.5)),
+    ];
+    let missed = |(name, noise, signal): (_, _, &dyn Fn(f64) -> f64)| {
+        (name, misses(0.1, |seed| auto(&sampled(AXIS, noise, seed, signal))))
+    };
+    let failed: Vec<_> = cases.into_iter().map(missed).filter(|(_, missed)| missed.len() > 2).collect();
+    assert_eq!(failed, []);
+}
+
+#[test]
+fn a_short_lead_coarse_steps_and_any_sample_rate_give_the_same_break() {
+    let record = |axis, seed| sampled(axis, 0.01, seed, |t| wavelet(t - ONSET));
+    let stepped = |trace: Trace| trace.with_values(trace.values.iter().map(|x| (x * 12.0).round()).collect());
+    let missed = [
+        misses(0.1, |seed| auto(&record((ONSET - 0.7, 0.025, 2000), seed))),
+        misses(0.1, |seed| auto(&stepped(record(AXIS, seed)))),
+        misses(0.1, |seed| auto(&record((0.0, 0.1, 500), seed))),
+        misses(0.1, |seed| auto(&record((8.0, 0.001, 10_000), seed))),
+        misses(0.1, |seed| auto(&record((0.0, 0.05, 20_000), seed))),
+    ];
+    assert!(missed.iter().all(|missed| missed.len() <= 1), "{missed:?}");
+}
+
+#[test]
+fn two_sigmas_cover_the_truth() {
+    for noise in [0.003, 0.03, 0.1] {
+        let picks = (0..200).map(|seed| auto(&sampled(AXIS, noise, seed, |t| wavelet(t - ONSET))));
+        let covered = picks
+            .filter(|pick| pick.time_s.zip(pick.sigma_s).is_some_and(|(t, sigma)| (t - ONSET).abs() < 2.0 * sigma));
+        let covered = covered.count();
+        assert!(covered >= 170, "{covered} of 200 at noise {noise}");
+    }
+}
+
+#[test]
+fn noise_alone_gives_no_pick_however_it_is_filtered_or_tapered() {
+    let mut failed = Vec::new();
+    for (sigma, taper) in
+        [(0.0, 0.0), (0.0, 0.05), (0.0, 0.5), (2.0, 0.0), (2.0, 0.05), (2.0, 0.5), (8.0, 0.0), (8.0, 0.05), (8.0, 0.2)]
+    {
+        let noise = |seed| {
+            let weight = |i: usize| (0.5 * PI * (i.min(1999 - i) as f64 / 2000.0 / taper).min(1.0)).sin().powi(2);
+            let x = smooth(&sampled((0.0, 1.0, 2000), 1.0, seed, |_| 0.0).values, sigma);
+            Trace::new(0.0, 1.0, x.iter().enumerate().map(|(i, x)| x * weight(i)).collect())
+        };
+        let gather = shot(Kind::Geophone, &(0..100).map(noise).collect::<Vec<_>>(), Facts::new());
+        let count = |picks: Vec<Pick>| picks.iter().filter(|pick| pick.time_s.is_some()).count();
+        let alone = [auto, shear].map(|pick| count((0..100).map(|seed| pick(&noise(seed))).collect()));
+        let together = count(pick_shot(&gather, &Options::default(), |_| None));
+        failed.extend((alone != [0, 0] || together > 0).then_some((sigma, taper, alone, together)));
+    }
+    assert_eq!(failed, []);
+}
+
+#[test]
+fn crosstalk_alone_is_no_arrival() {
+    let burst = |t: f64| if t > 0.0 { (-t / 0.3).exp() * (25.0 * t).cos() } else { 0.0 };
+    assert!((0..50).all(|seed| auto(&sampled(AXIS, 0.01, seed, burst)).time_s.is_none()));
+}
+
+#[test]
+fn shear_passes_over_a_precursor_and_needs_none() {
+    let ringing = |t: f64| if t > 0.0 { (-t / 8.0).exp() * (1.7 * TAU * t).sin() } else { 0.0 };
+    for precursor in [0.0, 0.05, 0.3] {
+        let record = |seed| sampled(AXIS, 0.01, seed, |t| precursor * ringing(t - 7.0) + wavelet(t - ONSET));
+        assert_eq!(misses(0.15, |seed| shear(&record(seed))), [], "{precursor}");
+    }
+}
+
+#[test]
+fn named_pickers_do_what_their_definitions_say() {
+    let ramp = sampled((1.0, 0.01, 1000), 1e-4, 1, |t| (t - 5.0).clamp(0.0, 1.0) * f64::from(t < 7.0));
+    let time = |picker, trace: &Trace| pick_trace(trace, &Options { picker, ..Options::default() }).time_s.unwrap();
+    assert!((time(Picker::Threshold { share: 0.333 }, &ramp) - 5.333).abs() < 1e-3);
+    let trace = sampled(AXIS, 0.01, 1, |t| wavelet(t - ONSET));
+    for picker in [Picker::Aic, Picker::StaLta { short_s: None, long_s: None, ratio: 5.0 }] {
+        assert!((time(picker, &trace) - ONSET).abs() < 0.12, "{picker:?}");
+    }
+}
+
+#[test]
+fn clipping_gaps_and_a_cut_arrival_are_flagged() {
+    let flags = |trace: &Trace| auto(trace).flags.join("; ");
+    let mut trace = sampled(AXIS, 0.01, 1, |t| wavelet(t - ONSET));
+    assert_eq!(flags(&trace), "");
+    assert_eq!(flags(&trace.with_values(trace.values.iter().map(|x| x.clamp(-0.5, 0.5)).collect())), "clipped");
+    let at = trace.index(ONSET);
+    assert!(flags(&trace.with_values(trace.values[..at + 8].to_vec())).contains("record's end"));
+    trace.values[at] = f64::NAN;
+    assert!(flags(&trace).contains("missing"));
+}
+
+#[test]
+fn odd_samples_never_panic() {
+    use rand::prelude::*;
+    let mut rng = StdRng::seed_from_u64(5);
+    for _ in 0..1500 {
+        let (samples, channels) = (rng.random_range(1..120), *[1, 2, 6].choose(&mut rng).unwrap());
+        let (rarity, t0_s) = (rng.random_range(1..40), rng.random_range(-130.0..20.0));
+        let odd = [0.0, 1.0, -3.0, 1e3, f64::NAN, f64::INFINITY, 1e-300, 1e300];
+        let odd = &odd[..rng.random_range(2..=odd.len())];
+        let mut value = |_| if rng.random_ratio(1, rarity) { *odd.choose(&mut rng).unwrap() } else { 0.0 };
+        let traces: Vec<_> =
+            (0..channels).map(|_| Trace::new(t0_s, 1.0, (0..samples).map(&mut value).collect())).collect();
+        let offsets: Vec<f64> = (1..=channels).map(f64::from).collect();
+        let facts = Facts::new().with(fact::LENGTH_M, 10.0).with(fact::OFFSET_M, offsets);
+        let shots = [1.0, -1.0].map(|sign| shot(Kind::Geophone, &traces, facts.clone().with(fact::POLARITY, sign)));
+        let own = rng.random_bool(0.3).then_some(UserPick::At(rng.random_range(-200.0..200.0)));
+        let mut settings = crate::pulse::Settings::default();
+        settings.pick.wave = [Wave::P, Wave::S].choose(&mut rng).copied();
+        let sta_lta = Picker::StaLta { short_s: None, long_s: None, ratio: 3.0 };
+        settings.pick.picker = *[Picker::Auto, Picker::Auto, Picker::Aic, sta_lta].choose(&mut rng).unwrap();
+        let water = crate::pulse::Medium::Water { speed_m_s: 1.0 };
+        settings.references.extend(crate::pulse::Reference::new(&shots[0], water, &settings, |_| own));
+        let mut picks = pick_shot(&shots[0], &settings.pick, |channel| own.filter(|_| channel == 1));
+        picks.extend(crate::pulse::measure(&shots, &settings, |_, _| own).into_iter().map(|row| row.pick));
+        let stations = crate::shear::measure(&shots[..rng.random_range(1..=2)], &Default::default(), |_, _| own);
+        picks.extend(stations.into_iter().flat_map(|station| station.geophones).map(|geophone| geophone.pick));
+        assert!(picks.iter().all(|pick| pick.time_s.map_or(!pick.flags.is_empty(), f64::is_finite)), "{traces:?}");
+    }
+}
+
+#[test]
+fn a_split_spread_follows_the_refractor_and_leaves_dead_traces_empty() {
+    let offset = |channel: usize| (channel as f64 - 9.4).abs();
+    let statics = |channel: usize| 0.04 * (channel as f64 * 2.4).sin();
+    let first = |channel: usize| (0.5 * offset(channel)).min(1.2 + 0.08 * offset(channel)) + statics(channel);
+    for noise in [1e-5, 3e-3] {
+        let trace = |channel: usize| {
+            let roll = |t: f64| 6.0 * wavelet((t - 0.3 - 0.9 * offset(channel)) / 1.5);
+            let signal = |t: f64| (wavelet(t - first(channel)) + roll(t)) / (1.0 + offset(channel));
+            match channel {
+                20 => sampled(AXIS, 0.0, 0, |_| 0.0),
+                25 => sampled(AXIS, 0.1, 0, |_| 0.0),
+                _ => sampled(AXIS, noise, channel as u64, signal),
+            }
+        };
+        let gather = shot(Kind::Geophone, &(0..36).map(trace).collect::<Vec<_>>(), Facts::new());
+        let picks = pick_shot(&gather, &Options::default(), |channel| (channel == 3).then_some(UserPick::At(1.7)));
+        assert_eq!((picks[3].time_s, picks[3].picked_by), (Some(1.7), PickedBy::User));
+        let errors: Vec<_> = (0..36).map(|channel| picks[channel].time_s.map(|time| time - first(channel))).collect();
+        let right = |channel: usize| errors[channel].map_or([20, 25].contains(&channel), |error| error.abs() < 0.1);
+        assert!((0..36).all(right) && errors[25].is_none(), "{noise}: {errors:.2?}");
+    }
+}

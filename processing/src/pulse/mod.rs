@@ -1,0 +1,231 @@
+//! Pulse transmission through a sample: travel time, velocity, and against a reference phase velocity and Q.
+//!
+//! What is known about a sample comes from its shot's facts: `wave`, `length_m`, `delay_s`, `density_kg_m3`,
+//! `temperature_c`, `pressure_pa` and the names in this module.
+
+mod channels;
+mod delay;
+mod ratio;
+mod reference;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+pub use delay::system_delay;
+pub use ratio::{RatioPoint, SpectralRatio};
+pub use reference::{Comparison, Medium, Reference, Tank};
+pub use steps::{Step, steps};
+
+use crate::pick::record::Record;
+use crate::pick::{self, Pick, Picker, UserPick, Wave, series};
+use crate::trace::{Trace, label};
+use channels::Channels;
+use rayon::prelude::*;
+use sonolith_waveform::{Estimate, Shot, fact};
+use std::collections::BTreeMap;
+
+/// The fact that names a shot's sample. Records of different samples are never aligned or joined.
+pub const SAMPLE: &str = "sample";
+/// The fact that names the direction of travel through the sample.
+pub const DIRECTION: &str = "direction";
+/// The fact that says which P and S records belong to one step, where their pressures do not.
+pub const STEP: &str = "step";
+/// The fact that holds the sigma of the length.
+pub const LENGTH_SIGMA_M: &str = "length_sigma_m";
+/// The fact that holds the sigma of the delay.
+pub const DELAY_SIGMA_S: &str = "delay_sigma_s";
+/// The fact that holds the sigma of the density.
+pub const DENSITY_SIGMA_KG_M3: &str = "density_sigma_kg_m3";
+
+/// Lengths that differ by more than this share belong to different samples; loading shortens a core by less.
+const SAME_LENGTH: f64 = 0.02;
+/// From slower than any mud's shear wave to faster than diamond.
+const POSSIBLE_M_S: std::ops::Range<f64> = 2.0..20_000.0;
+/// Within this many wavelengths of a bender element, the near field distorts the shear arrival.
+const NEAR_FIELD_WAVELENGTHS: f64 = 2.0;
+
+/// Choices for [`measure`]. The default needs none.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How arrivals are picked.
+    pub pick: pick::Options,
+    /// The receiver's channel, counted from 0. Found from the traces if not given.
+    pub channel: Option<usize>,
+    /// The channel that records the source. Found from the traces if not given.
+    pub source_channel: Option<usize>,
+    /// References to compare with, one for each wave.
+    pub references: Vec<Reference>,
+    /// How the comparison is made.
+    pub comparison: Comparison,
+}
+
+/// What one shot gives.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The wave that was picked.
+    pub wave: Wave,
+    /// The receiver's channel, counted from 0.
+    pub channel: usize,
+    /// The receiver's trace.
+    pub trace: Trace,
+    /// The arrival, on the file's axis. Its flags are repeated in [`Measurement::flags`].
+    pub pick: Pick,
+    /// When the source started, if it has a channel of its own. Travel time counts from then.
+    pub source_time_s: Option<f64>,
+    /// The system delay that was taken off.
+    pub delay_s: Option<f64>,
+    /// How much later the arrival is than in the series' previous record, by correlation.
+    pub change_s: Option<Estimate>,
+    /// Length over travel time. The sigma counts the pick, the delay and the length.
+    pub velocity_m_s: Option<Estimate>,
+    /// The comparison with a reference.
+    pub ratio: Option<SpectralRatio>,
+    /// The factor that brings a velocity in a tank to the stated temperature.
+    pub temperature_factor: Option<f64>,
+    /// Why a value is missing or doubtful.
+    pub flags: Vec<String>,
+}
+
+impl Measurement {
+    /// The arrival counted from the source's start, with no delay taken off.
+    fn arrival_s(&self) -> Option<Estimate> {
+        Some(Estimate::new(self.pick.time_s? - self.source_time_s.unwrap_or(0.0), self.pick.sigma_s.unwrap_or(0.0)))
+    }
+}
+
+/// One shot, ready to pick.
+struct Prepared {
+    wave: Wave,
+    channels: Channels,
+    trace: Trace,
+    record: Result<Record, &'static str>,
+}
+
+impl Prepared {
+    fn new(shot: &Shot, settings: &Settings) -> Self {
+        let channels = Channels::find(shot, settings);
+        let present = channels.receiver < shot.stream().channels;
+        let trace = if present { Trace::of(shot, channels.receiver) } else { Trace::new(0.0, shot.dt_s(), Vec::new()) };
+        let fired_s = channels.drive.map_or(0.0, |drive| drive.start_s);
+        let record = match present {
+            true => Record::new(&settings.pick.searched(&trace), Some(fired_s)),
+            false => Err("the record has no such channel"),
+        };
+        Self { wave: settings.pick.wave.or(Wave::of(shot)).unwrap_or_default(), channels, trace, record }
+    }
+}
+
+/// Measures each shot. Those of one sample, direction and wave are a series, in the order given.
+///
+/// `own` gives the user's pick for a shot and a channel, both counted from 0. It wins, and changes no other row.
+pub fn measure(
+    shots: &[Shot],
+    settings: &Settings,
+    own: impl Fn(usize, usize) -> Option<UserPick> + Sync,
+) -> Vec<Measurement> {
+    let prepared: Vec<Prepared> = shots.par_iter().map(|shot| Prepared::new(shot, settings)).collect();
+    let mut picks: Vec<(Pick, Option<Estimate>)> = vec![Default::default(); shots.len()];
+    for members in series_of(shots, &prepared, settings) {
+        let wave = prepared[members[0]].wave;
+        let records: Vec<&Record> = members.iter().filter_map(|&i| prepared[i].record.as_ref().ok()).collect();
+        if let [record] = records[..] {
+            picks[members[0]].0 = record.pick(wave, settings.pick.picker);
+            continue;
+        }
+        let onsets: Vec<_> = records.par_iter().map(|record| record.onset(wave)).collect();
+        for (&i, aligned) in members.iter().zip(series::align(&records, &onsets, wave)) {
+            picks[i] = (aligned.pick, aligned.change_s);
+        }
+    }
+    let finish = |(i, (prepared, (mut pick, mut change_s))): (usize, (Prepared, (Pick, _)))| {
+        match (own(i, prepared.channels.receiver), &prepared.record) {
+            (Some(own), _) => (pick, change_s) = (Pick::by_user(own, &prepared.trace), None),
+            (None, Err(reason)) => pick = Pick::none(reason),
+            (None, Ok(_)) => {}
+        }
+        prepared.record.iter().for_each(|record| record.check(&prepared.trace, &mut pick));
+        let mut measurement = Measurement {
+            wave: prepared.wave,
+            channel: prepared.channels.receiver,
+            trace: prepared.trace,
+            source_time_s: prepared.channels.drive.map(|drive| drive.start_s),
+            flags: pick.flags.iter().cloned().chain(prepared.channels.doubt.map(String::from)).collect(),
+            pick,
+            change_s,
+            delay_s: None,
+            velocity_m_s: None,
+            ratio: None,
+            temperature_factor: None,
+        };
+        derive(&mut measurement, &shots[i], prepared.record.as_ref().ok(), &prepared.channels, settings);
+        measurement
+    };
+    prepared.into_par_iter().zip(picks).enumerate().map(finish).collect()
+}
+
+/// The usable shots, by series.
+fn series_of(shots: &[Shot], prepared: &[Prepared], settings: &Settings) -> Vec<Vec<usize>> {
+    let alone = settings.pick.independent || settings.pick.picker != Picker::Auto;
+    let (mut series, mut latest): (Vec<Vec<usize>>, _) = (Vec::new(), BTreeMap::<_, usize>::new());
+    for (i, shot) in shots.iter().enumerate().filter(|(i, _)| prepared[*i].record.is_ok()) {
+        let key = (label(shot, SAMPLE), label(shot, DIRECTION), prepared[i].wave);
+        let continues = |at: &usize| {
+            let previous = &shots[series[*at][series[*at].len() - 1]];
+            let lengths = shot.number(fact::LENGTH_M).zip(previous.number(fact::LENGTH_M));
+            !alone && lengths.is_none_or(|(now, before)| (now - before).abs() <= SAME_LENGTH * before)
+        };
+        let at = latest.get(&key).copied().filter(continues).unwrap_or_else(|| {
+            series.push(Vec::new());
+            series.len() - 1
+        });
+        series[at].push(i);
+        latest.insert(key, at);
+    }
+    series
+}
+
+/// A fact with the sigma that another fact holds.
+fn estimate(shot: &Shot, name: &str, sigma: &str) -> Option<Estimate> {
+    Some(Estimate::new(shot.number(name)?, shot.number(sigma).unwrap_or(0.0)))
+}
+
+/// Everything that follows from the pick.
+fn derive(row: &mut Measurement, shot: &Shot, record: Option<&Record>, channels: &Channels, settings: &Settings) {
+    let Some(arrival) = row.arrival_s() else { return };
+    let period_s = channels.drive.and_then(|drive| drive.period_s).unwrap_or(0.0);
+    if row.wave != Wave::P && arrival.value < NEAR_FIELD_WAVELENGTHS * period_s {
+        row.flags.push("near field: the path is under two wavelengths".into());
+    }
+    let reference = settings.references.iter().filter(|reference| reference.serves(row.wave));
+    let reference = reference.min_by_key(|reference| reference.wave() != Some(row.wave));
+    if reference.is_none() && !settings.references.is_empty() {
+        row.flags.push(format!("no reference for {}", row.wave.name()));
+    }
+    let stated = estimate(shot, fact::DELAY_S, DELAY_SIGMA_S);
+    let delay = match reference {
+        Some(reference) if reference.is_tank() => reference.delay_s(shot),
+        _ => stated.or_else(|| reference?.delay_s(shot)),
+    };
+    row.delay_s = delay.map(|delay| delay.value);
+    let taken = delay.unwrap_or(Estimate::new(0.0, 0.0));
+    let travel = Estimate::new(arrival.value - taken.value, arrival.sigma.hypot(taken.sigma));
+    let length = estimate(shot, fact::LENGTH_M, LENGTH_SIGMA_M).filter(|length| length.value > 0.0);
+    if travel.value <= 0.0 {
+        return row.flags.push("the pick is earlier than the delay".into());
+    }
+    let Some(length) = length else { return row.flags.push("no length given".into()) };
+    let velocity = length.value / travel.value;
+    let relative = (length.sigma / length.value).hypot(travel.sigma / travel.value);
+    row.velocity_m_s = Some(Estimate::new(velocity, velocity * relative));
+    if !POSSIBLE_M_S.contains(&velocity) {
+        row.flags.push("no material has this velocity: check the length, the delay and the time unit".into());
+    }
+    if delay.is_none() && row.source_time_s.is_none() {
+        row.flags.push("no delay given, so none is taken off".into());
+    }
+    if let Some((reference, record)) = reference.zip(record) {
+        reference.compare(row, shot, record, length, &settings.comparison);
+    }
+}

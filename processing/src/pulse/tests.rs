@@ -1,0 +1,141 @@
+use super::*;
+use crate::trace::synthetic::{sampled, shot, wavelet};
+use sonolith_propagation::piston_diffraction;
+use sonolith_waveform::{Facts, Kind};
+use std::f64::consts::{PI, TAU};
+
+const AXIS: (f64, f64, usize) = (-2e-6, 25e-9, 2400);
+const PERIOD_S: f64 = 1e-6;
+
+fn record(onset_s: f64, noise: f64, seed: u64, facts: Facts) -> Shot {
+    shot(Kind::Pulse, &[sampled(AXIS, noise, seed, |t| wavelet((t - onset_s) / PERIOD_S))], facts)
+}
+
+fn length(metres: f64) -> Facts {
+    Facts::new().with(fact::LENGTH_M, metres)
+}
+
+fn plain(shots: &[Shot]) -> Vec<Measurement> {
+    measure(shots, &Settings::default(), |_, _| None)
+}
+
+#[test]
+fn a_series_anchors_weak_records_measures_small_changes_and_lets_times_rise() {
+    let onsets_s = [20.0, 19.7, 19.4, 19.395, 19.6, 19.9].map(|us| us * 1e-6);
+    let noises = [0.25, 0.1, 0.003, 0.003, 0.1, 0.25];
+    let shots: Vec<_> = (0..6).map(|i| record(onsets_s[i], noises[i], i as u64, length(0.05))).collect();
+    let rows = plain(&shots);
+    for (row, onset_s) in rows.iter().zip(onsets_s) {
+        assert!((row.pick.time_s.unwrap() - onset_s).abs() < 0.08e-6, "{:?} for {onset_s}", row.pick);
+    }
+    assert!((rows[3].change_s.unwrap().value + 5e-9).abs() < 1e-9);
+}
+
+#[test]
+fn standards_give_the_delay_and_every_sigma_reaches_the_velocity() {
+    let standards = [0.02, 0.05, 0.1].map(|metres| record(4.8e-6 + metres / 6320.0, 0.003, 1, length(metres)));
+    let fitted = system_delay(&standards, &Settings::default()).unwrap();
+    let direct = system_delay(&[record(4.8e-6, 0.003, 2, length(0.0))], &Settings::default()).unwrap();
+    assert!((fitted.value - 4.8e-6).abs() < 2.0 * fitted.sigma && (fitted.value - direct.value).abs() < 1e-8);
+    assert!(system_delay(&standards[..1], &Settings::default()).unwrap_err().contains("two lengths"));
+
+    let facts = length(0.04).with(LENGTH_SIGMA_M, 0.0012).with(fact::DELAY_S, 5e-6).with(DELAY_SIGMA_S, 0.4e-6);
+    let core = [record(15e-6, 0.003, 3, facts)];
+    let velocity = measure(&core, &Settings::default(), |_, _| Some(UserPick::At(15e-6)))[0].velocity_m_s.unwrap();
+    assert!((velocity.value - 4000.0).abs() < 1e-6 && (velocity.sigma - 200.0).abs() < 1e-6);
+    let early = &plain(&[record(15e-6, 0.003, 3, length(0.04).with(fact::DELAY_S, 16e-6))])[0];
+    assert!(early.velocity_m_s.is_none() && early.flags[0].contains("earlier than the delay"));
+}
+
+#[test]
+fn a_bender_counts_from_its_source_on_whichever_channel() {
+    let drive = |t: f64| if (0.5e-6..1.5e-6).contains(&t) { (TAU * (t - 0.5e-6) / PERIOD_S).sin() } else { 0.0 };
+    let receiver = sampled(AXIS, 0.003, 1, |t| 2.0 * drive(t) + wavelet((t - 20.5e-6) / PERIOD_S));
+    let row = &plain(&[shot(Kind::Pulse, &[receiver, sampled(AXIS, 0.1, 2, |t| 100.0 * drive(t))], length(0.1))])[0];
+    assert_eq!((row.channel, &row.flags[..]), (0, &[][..]));
+    assert!((row.velocity_m_s.unwrap().value / 5000.0 - 1.0).abs() < 0.005);
+}
+
+/// The worked example of the method: 1.5 us gained and half the amplitude lost in 2 cm, at 400 kHz and 18 °C.
+#[test]
+fn a_burst_in_a_tank_gives_the_worked_example() {
+    let burst = |start_s: f64, size: f64| {
+        let tone = |cycles: f64| if (0.0..8.0).contains(&cycles) { size * (TAU * cycles).sin() } else { 0.0 };
+        let trace = sampled((100e-6, 50e-9, 2048), 1e-3, 1, |t| tone((t - start_s) * 400e3));
+        shot(Kind::Pulse, &[trace], length(0.02).with(fact::TEMPERATURE_C, 18.0))
+    };
+    let mut settings = Settings::default();
+    settings.comparison.frequency_hz = Some(400e3);
+    settings.comparison.tank = Tank { to_temperature_c: Some(22.0), pore_salinity_ppt: 35.0, ..Tank::default() };
+    let water = Reference::new(&burst(135e-6, 1.0), Medium::Water { speed_m_s: 1476.07 }, &settings, |_| None);
+    settings.references.push(water.unwrap());
+    let row = &measure(&[burst(133.5e-6, 0.5)], &settings, |_, _| None)[0];
+    let ratio = row.ratio.as_ref().unwrap();
+    assert!((ratio.phase_velocity_m_s.value - 1659.8).abs() < 0.5, "{:?}", ratio.phase_velocity_m_s);
+    assert!((ratio.attenuation_np_m.unwrap() - 34.66).abs() < 0.2 && (ratio.q.unwrap().value - 21.8).abs() < 0.15);
+    assert!((ratio.phase_velocity_m_s.value * row.temperature_factor.unwrap() - 1671.9).abs() < 0.6);
+}
+
+/// The wavelet after a constant-Q path and its first echo, summed from its closed-form spectrum.
+fn transmitted(metres: f64, velocity: f64, q: f64, radius_m: Option<f64>, sign: f64, noise: f64) -> Shot {
+    use rustfft::num_complex::Complex64;
+    let gamma = q.recip().atan() / PI;
+    let term = |k: usize| {
+        let hz = k as f64 * 8e3;
+        let s = Complex64::new(2.2, TAU * hz * PERIOD_S);
+        let speed = velocity * (hz / 1e6).powf(gamma);
+        let path = (-Complex64::new((PI * gamma / 2.0).tan(), 1.0) * TAU * hz * metres / speed).exp();
+        let beam = radius_m.map_or(1.0.into(), |a| piston_diffraction(metres * speed / hz / (a * a)));
+        (hz, 12.0 * TAU * s / (s * s + TAU * TAU).powi(2) * PERIOD_S * beam * (path + 0.2 * path.powi(3)) * 16e3)
+    };
+    let terms: Vec<_> = (1..800).map(term).collect();
+    let wave = |t: f64| sign * terms.iter().map(|(hz, z)| (z * Complex64::cis(TAU * hz * (t - 4e-6))).re).sum::<f64>();
+    shot(Kind::Pulse, &[sampled(AXIS, noise, q as u64, wave)], length(metres))
+}
+
+#[test]
+fn q_and_phase_velocity_survive_echoes_diffraction_noise_and_reversed_wiring() {
+    let cases =
+        [(10.0, None, 1.0, 1e-4), (120.0, None, -1.0, 1e-4), (40.0, None, 1.0, 2e-3), (60.0, Some(0.008), 1.0, 1e-4)];
+    for (q, radius_m, sign, noise) in cases {
+        let mut settings = Settings::default();
+        (settings.comparison.frequency_hz, settings.comparison.diameter_m) =
+            (Some(1e6), radius_m.map(|a: f64| 2.0 * a));
+        let medium = Medium::Standard { length_m: 0.04, velocity_m_s: 6320.0, q: None };
+        let aluminium = transmitted(0.04, 6320.0, 1e9, radius_m, 1.0, 1e-4);
+        settings.references.push(Reference::new(&aluminium, medium, &settings, |_| None).unwrap());
+        let row = &measure(&[transmitted(0.035, 3000.0, q, radius_m, sign, noise)], &settings, |_, _| None)[0];
+        let ratio = row.ratio.as_ref().unwrap_or_else(|| panic!("{q}: {:?}", row.flags));
+        assert!((ratio.phase_velocity_m_s.value / 3000.0 - 1.0).abs() < 1e-3, "{q}: {:?}", ratio.phase_velocity_m_s);
+        assert!((ratio.q.unwrap().value / q - 1.0).abs() < 0.04, "{q}: {:?}", ratio.q);
+        assert_eq!(row.flags.len(), usize::from(sign < 0.0), "{q}: {:?}", row.flags);
+    }
+}
+
+#[test]
+fn steps_join_waves_keep_unloading_apart_and_compare_directions() {
+    let campaign = [
+        ("z", "P", 10.0, 4000.0),
+        ("z", "P", 20.0, 4400.0),
+        ("z", "P", 10.0, 4100.0),
+        ("z", "S1", 10.0, 2525.0),
+        ("z", "S2", 10.0, 2475.0),
+        ("z", "S1", 20.0, 4000.0),
+        ("x", "P", 10.0, 6000.0),
+    ];
+    let shots = campaign.map(|(direction, wave, mpa, _)| {
+        let facts = length(0.05).with(DIRECTION, direction).with(fact::WAVE, wave).with(fact::PRESSURE_PA, mpa * 1e6);
+        record(20e-6, 0.01, 1, facts.with(fact::DENSITY_KG_M3, 2400.0).with(fact::DELAY_S, 0.0))
+    });
+    let rows = measure(&shots, &Settings::default(), |shot, _| Some(UserPick::At(0.05 / campaign[shot].3)));
+    let [first, fast_s, unloaded, _] = &steps(&shots, &rows)[..] else { panic!("four steps were expected") };
+    assert!(
+        (first.moduli.unwrap().mu_pa.value - 15e9).abs() < 1.0
+            && (first.moduli.unwrap().k_pa.value - 18.4e9).abs() < 1.0
+    );
+    assert!(
+        (first.splitting.unwrap().value - 0.02).abs() < 1e-9 && (first.vp_anisotropy.unwrap().value - 0.4).abs() < 1e-9
+    );
+    assert!(fast_s.moduli.is_none() && fast_s.flags[0].contains("faster than P allows"));
+    assert_eq!((unloaded.vp_m_s.map(|v| v.value.round()), unloaded.vs_m_s), (Some(4100.0), None));
+}

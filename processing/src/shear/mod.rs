@@ -1,0 +1,173 @@
+//! Shear waves from a plate or plank that is struck in opposite directions.
+//!
+//! A shot's facts say what it is: `station`, `polarity`, and each channel's `offset_m` and `component`.
+
+mod geophone;
+mod hum;
+mod line;
+mod strikes;
+#[cfg(test)]
+mod tests;
+
+pub use geophone::Geophone;
+pub use line::{AlongLine, LinePoint, Reference, Spreading};
+
+use crate::pick::UserPick;
+use crate::trace::{Trace, label};
+use rayon::prelude::*;
+use sonolith_waveform::{Estimate, Shot, fact};
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+use strikes::Strike;
+
+/// Choices for [`measure`]. The default needs none.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How the wave spreads.
+    pub spreading: Spreading,
+    /// The frequency of a line's phase velocity; the nearest geophone's dominant one if not given.
+    pub frequency_hz: Option<f64>,
+    /// Ground of known attenuation, for the Qs of a station with one geophone.
+    pub reference: Option<Reference>,
+}
+
+/// What the strikes at one place give.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Station {
+    /// Its name, from the shots' `station`; `1` if they have none.
+    pub name: String,
+    /// Its shots, by their place in the input.
+    pub shots: Vec<usize>,
+    /// Its geophones, nearest first.
+    pub geophones: Vec<Geophone>,
+    /// The fit along them, if they lie at several offsets.
+    pub line: Option<AlongLine>,
+    /// The phase velocity along a line, else the offset over the first break.
+    pub vs_m_s: Option<Estimate>,
+    /// The velocity over the frequency.
+    pub wavelength_m: Option<Estimate>,
+    /// The attenuation at that frequency, with spreading removed.
+    pub attenuation_np_m: Option<Estimate>,
+    /// The quality factor.
+    pub qs: Option<Estimate>,
+    /// Why a value is missing or doubtful.
+    pub flags: Vec<String>,
+}
+
+impl Station {
+    /// The nearest geophone with an arrival, else the nearest. Its time, amplitude and frequency are the station's.
+    pub fn nearest(&self) -> Option<&Geophone> {
+        self.geophones.iter().find(|geophone| geophone.pick.time_s.is_some()).or(self.geophones.first())
+    }
+}
+
+/// Measures each station, in the order in which they first appear.
+///
+/// `own` gives the user's pick for a shot and a channel, both counted from 0. It is asked about the first shot
+/// of each geophone, and a pick on any of that geophone's channels wins.
+pub fn measure(
+    shots: &[Shot],
+    settings: &Settings,
+    own: impl Fn(usize, usize) -> Option<UserPick> + Sync,
+) -> Vec<Station> {
+    let mut members: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (i, shot) in shots.iter().enumerate() {
+        let name = Some(label(shot, fact::STATION)).filter(|name| !name.is_empty());
+        members.entry(name.unwrap_or_else(|| "1".into())).or_default().push(i);
+    }
+    let mut members: Vec<_> = members.into_iter().collect();
+    members.sort_by_key(|(_, shots)| shots[0]);
+    let station = |(name, members): (String, Vec<usize>)| {
+        let measured = |place: Place| {
+            let own = place.channels.iter().find_map(|&channel| own(place.shot, channel));
+            Geophone::new(place, own)
+        };
+        let geophones = places(shots, &members).into_iter().map(measured).collect();
+        Station { name, shots: members, geophones, ..Station::default() }.solved(settings)
+    };
+    members.into_par_iter().map(station).collect()
+}
+
+/// What one geophone recorded at one station.
+struct Place {
+    offset_m: Option<f64>,
+    /// Its first shot, and its channels there.
+    shot: usize,
+    channels: Vec<usize>,
+    components: Vec<String>,
+    axis: Trace,
+    strikes: Vec<Strike>,
+}
+
+/// Sorts channels into geophones: those at one position are its components, until a component repeats.
+fn places(shots: &[Shot], members: &[usize]) -> Vec<Place> {
+    let mut places = BTreeMap::new();
+    for &i in members {
+        let shot = &shots[i];
+        let number = |name, channel| shot.fact(name).and_then(|fact| fact.number_for(channel));
+        let component =
+            |channel| shot.fact(fact::COMPONENT).and_then(|fact| fact.text_for(channel)).map(str::to_lowercase);
+        let (mut seen, mut geophones) = (BTreeMap::new(), BTreeMap::<_, Vec<usize>>::new());
+        for channel in 0..shot.stream().channels {
+            // The bits of numbers that are not negative sort as the numbers do.
+            let offset = number(fact::OFFSET_M, channel).map(|offset| offset.abs().to_bits());
+            let position = (offset, number(fact::RECEIVER_X_M, channel).map(f64::to_bits));
+            let repeats = seen.entry((position, component(channel))).or_insert(0);
+            *repeats += usize::from(component(channel).is_some() || offset.is_none());
+            geophones.entry((position, *repeats)).or_default().push(channel);
+        }
+        for (key, channels) in geophones {
+            let place = places.entry((key, channels.len())).or_insert_with(|| Place {
+                offset_m: key.0.0.map(f64::from_bits),
+                shot: i,
+                components: channels.iter().map(|&channel| component(channel).unwrap_or_default()).collect(),
+                channels: channels.clone(),
+                axis: Trace::of(shot, channels[0]),
+                strikes: Vec::new(),
+            });
+            place.strikes.push(Strike::new(shot, &channels, &place.axis));
+        }
+    }
+    places.into_values().collect()
+}
+
+impl Station {
+    fn solved(mut self, settings: &Settings) -> Self {
+        let Some(nearest) = self.nearest().cloned() else { return self };
+        self.flags.clone_from(&nearest.flags);
+        let doubtful = self.geophones.iter().filter(|geophone| !geophone.flags.is_empty()).count();
+        if doubtful > usize::from(!nearest.flags.is_empty()) {
+            self.flags.push(format!("{doubtful} of {} geophones are flagged", self.geophones.len()));
+        }
+        let Some(mut frequency) = nearest.frequency_hz else { return self };
+        self.line = line::fit(
+            &self.geophones,
+            settings.frequency_hz.unwrap_or(frequency.value),
+            settings.spreading,
+            &mut self.flags,
+        );
+        if let Some(line) = &self.line {
+            frequency = settings.frequency_hz.map_or(frequency, |hz| Estimate::new(hz, 0.0));
+            (self.vs_m_s, self.attenuation_np_m) = (Some(line.phase_velocity_m_s), Some(line.attenuation_np_m));
+        } else {
+            self.vs_m_s = nearest.vs_m_s;
+            self.attenuation_np_m =
+                settings.reference.as_ref().and_then(|reference| reference.attenuation_np_m(&nearest));
+        }
+        let Some(vs) = self.vs_m_s else { return self };
+        let wavelength = vs.value / frequency.value;
+        let relative = (vs.sigma / vs.value).hypot(frequency.sigma / frequency.value);
+        self.wavelength_m = Some(Estimate::new(wavelength, wavelength * relative));
+        match self.attenuation_np_m {
+            Some(loss) if loss.value > 2.0 * loss.sigma => {
+                let qs = PI / (loss.value * wavelength);
+                self.qs = Some(Estimate::new(qs, qs * relative.hypot(loss.sigma / loss.value)));
+            }
+            Some(_) => self.flags.push("no Qs: no loss beyond spreading can be measured".into()),
+            None => {}
+        }
+        self
+    }
+}

@@ -1,0 +1,65 @@
+//! Smoothing and drift removal, in time that does not depend on the filter's width.
+
+use super::spread;
+use std::f64::consts::TAU;
+
+/// From this width, in samples, three box filters stand in for a Gaussian.
+const BOXES_FROM_SIGMA: f64 = 3.0;
+
+/// A zero-phase Gaussian low-pass, which does not ring ahead of an onset. `sigma` is in samples.
+pub(crate) fn smooth(x: &[f64], sigma: f64) -> Vec<f64> {
+    if sigma >= BOXES_FROM_SIGMA {
+        let half = (sigma - 0.5).round() as usize;
+        return box_mean(&box_mean(&box_mean(x, half), half), half);
+    }
+    let half = (3.0 * sigma).round() as usize;
+    if half == 0 {
+        return x.to_vec();
+    }
+    let kernel: Vec<f64> = (0..=half).map(|k| (-0.5 * (k as f64 / sigma).powi(2)).exp()).collect();
+    let at = |i: usize| {
+        let near = (i.saturating_sub(half)..x.len().min(i + half + 1)).map(|j| (x[j], kernel[i.abs_diff(j)]));
+        let (sum, weight) = near.fold((0.0, 0.0), |(sum, weight), (x, w)| (sum + x * w, weight + w));
+        sum / weight
+    };
+    (0..x.len()).map(at).collect()
+}
+
+fn box_mean(x: &[f64], half: usize) -> Vec<f64> {
+    let sums = running_sum(x.iter().copied());
+    let at = |i: usize| {
+        let (from, to) = (i.saturating_sub(half), x.len().min(i + half + 1));
+        (sums[to] - sums[from]) / (to - from) as f64
+    };
+    (0..x.len()).map(at).collect()
+}
+
+/// What [`smooth`] takes away.
+pub(crate) fn without_drift(x: &[f64], sigma: f64) -> Vec<f64> {
+    x.iter().zip(smooth(x, sigma)).map(|(x, slow)| x - slow).collect()
+}
+
+/// A causal one-pole high-pass, which leaves an onset where it is. The corner's period is in samples.
+pub(crate) fn high_pass(x: &[f64], corner_period: f64) -> Vec<f64> {
+    let keep = (-TAU / corner_period).exp();
+    let (mut last, mut out) = (x.first().copied().unwrap_or(0.0), 0.0);
+    let step = |&x: &f64| {
+        (out, last) = (keep * out + x - last, x);
+        out
+    };
+    x.iter().map(step).collect()
+}
+
+/// The sums of the first 0, 1, 2... values.
+pub(crate) fn running_sum(x: impl Iterator<Item = f64>) -> Vec<f64> {
+    let sums = x.scan(0.0, |sum, x| {
+        *sum += x;
+        Some(*sum)
+    });
+    std::iter::once(0.0).chain(sums).collect()
+}
+
+/// The spread of each run of `width` samples.
+pub(crate) fn block_spreads(x: &[f64], width: usize) -> Vec<f64> {
+    x.chunks_exact(width.max(2)).map(spread).collect()
+}

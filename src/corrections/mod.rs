@@ -1,0 +1,3 @@
+//! What users have put right, kept in text files beside their data.
+
+pub mod picks;
