@@ -6,7 +6,7 @@
 
 use super::onset::{ARRIVAL_SIGMAS, Onset, is_transient};
 use super::path::{self, Move};
-use super::record::{DEAD, FEWEST_SAMPLES, Record};
+use super::record::{DEAD, FEWEST_SAMPLES, Record, USABLE_RMS};
 use super::{NO_ARRIVAL, Pick, PickedBy, UserPick, aic, onset};
 use crate::trace::filter::{high_pass, running_sum, smooth};
 use crate::trace::spectrum::dominant_period;
@@ -68,7 +68,7 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Option<Vec<P
     let axis = traces.first()?;
     let filled = |trace: &Trace| {
         let whole = trace.bridged();
-        let usable = whole.values.len() >= FEWEST_SAMPLES && spread(&whole.values).is_normal();
+        let usable = whole.values.len() >= FEWEST_SAMPLES && USABLE_RMS.contains(&spread(&whole.values));
         usable.then(|| (0..axis.values.len()).map(|i| whole.at(axis.time_s(i as f64))).collect::<Vec<_>>())
     };
     let wanted = (0..traces.len()).filter(|&i| known[i] != Some(UserPick::Nothing));
@@ -186,7 +186,8 @@ impl Gather {
         // Noise under a taper swells from nothing, and so passes for a quiet lead.
         let steady = at > 2 * width && spread(&x[at / 2..at]) < 3.0 * spread(&x[..at / 2]);
         let long_lead = steady || skipped > width;
-        if !(is_transient(x, self.period) || long_lead && peak(&x[at..]) > ARRIVAL_SIGMAS * noise) {
+        let stands_out = is_transient(x, self.period) || long_lead && peak(&x[at..]) > ARRIVAL_SIGMAS * noise;
+        if !stands_out || onset::is_tapered_noise(&whole.values, self.period) {
             return Pick::none(NO_ARRIVAL);
         }
         let time_s = whole.time_s((at + skipped) as f64);

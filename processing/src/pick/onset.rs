@@ -4,7 +4,7 @@ use super::record::Record;
 use super::{Pick, PickedBy, aic};
 use crate::trace::filter::{block_spreads, high_pass, without_drift};
 use crate::trace::fit::detrended;
-use crate::trace::{Trace, argmax, mean, median, peak, rms, spread};
+use crate::trace::{Trace, argmax, mean, median, peak, quantile, rms, spread};
 
 /// A swing counts from this many sigmas of the noise, which Gaussian noise passes once in two million samples;
 /// from the second figure where it can be in one place only, at the change in variance or just ahead of a swing.
@@ -23,6 +23,8 @@ const FLANK: (f64, f64) = (0.15, 0.45);
 pub(super) const EDGE: f64 = 0.1;
 /// The noise and the baseline are those of this many periods before an onset.
 const LEAD_PERIODS: f64 = 6.0;
+/// A lead of this many periods gives the noise to within a factor of two.
+const SURE_LEAD_PERIODS: f64 = 1.5;
 /// How many ever earlier and weaker arrivals are looked for.
 const MOST_SPLITS: usize = 8;
 
@@ -62,6 +64,8 @@ pub(crate) fn first_break(record: &Record) -> Option<Onset> {
     }
     let floor = record.least_noise.max(1e-4 * height);
     let faintest = |noise: f64| (FAINT_SIGMAS * noise).clamp(FAINT.0 * height, FAINT.1 * height);
+    // A short lead can be quiet by chance, so more is asked of what follows it.
+    let doubt = |lead: usize| 1.0 + (SURE_LEAD_PERIODS * period / lead as f64).powi(2);
     // The criterion finds the strongest change. An earlier one counts too, if a true swing follows it.
     let strongest = aic::split(&level[..=top], floor, fewest).min(top);
     let mut splits = vec![(strongest + aic::split(&level[strongest..=top], floor, fewest)).min(top), strongest];
@@ -70,24 +74,25 @@ pub(crate) fn first_break(record: &Record) -> Option<Onset> {
         let lead = &level[earlier.saturating_sub((LEAD_PERIODS * period) as usize + fewest)..earlier];
         let (base, noise) = (mean(lead), spread(lead).max(floor));
         let swing = level[earlier..split].iter().fold(0.0, |top, x| (x - base).abs().max(top));
-        // Under two periods of lead can be quiet by chance.
         let least = if (earlier as f64) < 2.0 * period { FAINT.1 * height } else { faintest(noise) };
-        if swing < (ARRIVAL_SIGMAS * noise).max(least) || ((split - earlier) as f64) < period / 8.0 {
+        if swing < (ARRIVAL_SIGMAS * doubt(earlier) * noise).max(least) || ((split - earlier) as f64) < period / 8.0 {
             break;
         }
         splits.push(earlier);
     }
     let at_edge = |split: usize| !record.trimmed && (split as f64) < EDGE * y.len() as f64;
-    if at_edge(strongest) && !is_transient(y, period) {
-        return None;
-    }
+    let transient = is_transient(y, period);
     splits.into_iter().rev().find_map(|split| {
         // The baseline is fitted close to the split, where a curved drift is still straight.
         let from = split.saturating_sub((LEAD_PERIODS * period) as usize + fewest);
         let x = detrended(y, from..split);
         let noise = rms(&x[from..split]).max(floor);
-        let lasting = at_edge(split) && !is_transient(y, period);
-        if height < ARRIVAL_SIGMAS * noise || lasting || swells(&x[..split], height, period, y.len()) {
+        let least = if transient { noise } else { doubt(split) * noise.max(spread(&level[..split])) };
+        // At the edge, a filter's start or a taper swells; a true lead is level, and the arrival is a jump.
+        let level_lead =
+            split as f64 > period / 2.0 && spread(&y[split / 2..split]) < 2.5 * spread(&y[..split / 2]).max(floor);
+        let jumps = peak(&x[split..x.len().min(split + 2 * period as usize)]) > 2.0 * ARRIVAL_SIGMAS * noise;
+        if height < ARRIVAL_SIGMAS * least || at_edge(split) && !transient && !(level_lead && jumps) {
             return None;
         }
         let stands_out = |i: usize, sigmas: f64| x[i].abs() > (sigmas * noise).max(faintest(noise));
@@ -105,11 +110,22 @@ pub(super) fn is_transient(y: &[f64], period: f64) -> bool {
     blocks.len() < 3 || peak(&without_drift(y, period)) > ARRIVAL_SIGMAS * median(blocks)
 }
 
-/// Whether the lead grows steadily into a peak that is no surprise, as noise under a taper does.
-fn swells(lead: &[f64], height: f64, period: f64, samples: usize) -> bool {
-    let third = lead.len() / 3;
-    let [first, _, last] = [0, 1, 2].map(|i| rms(&detrended(&lead[i * third..(i + 1) * third], 0..third)));
-    samples as f64 > 20.0 * period && third as f64 > period && last > 3.0 * first && height < 200.0 * last
+/// Whether a record of many periods is nowhere much quieter than its peak, as noise alone is not.
+pub(super) fn is_featureless(y: &[f64], period: f64) -> bool {
+    let blocks = block_spreads(y, (3.0 * period) as usize);
+    blocks.len() > 4 && peak(&without_drift(y, period)) < ARRIVAL_SIGMAS * quantile(blocks, 0.15)
+}
+
+/// Whether a record fades to nothing at both ends and is as loud through its middle as at its peak: noise under a
+/// taper, whose start would pass for a quiet lead.
+pub(super) fn is_tapered_noise(y: &[f64], period: f64) -> bool {
+    let (n, part) = (y.len(), y.len() / 100);
+    let fades = |end: &[f64], inner: &[f64]| 3.0 * spread(end) < spread(inner);
+    let tapered =
+        part > 0 && fades(&y[..part], &y[2 * part..6 * part]) && fades(&y[n - part..], &y[n - 6 * part..n - 2 * part]);
+    tapered
+        && n as f64 > 12.0 * period
+        && peak(y) < ARRIVAL_SIGMAS * median(block_spreads(&y[n / 4..3 * n / 4], (2.0 * period) as usize))
 }
 
 /// The top of the swing that `from` is on.

@@ -61,10 +61,13 @@ pub(super) fn shear_onset(record: &Record) -> Option<Onset> {
     let (before, after) = (rms(&x[..start]), rms(&x[start..]));
     let long_lead = start as f64 > (EDGE * x.len() as f64).max(1.5 * period);
     let stands_out = match x.len() as f64 > LONG_RECORD_PERIODS * period {
-        true => height > 2.0 * LEAST_PEAK * before && onset::is_transient(&x, period),
+        true => {
+            height > LEAST_PEAK * before
+                && rms(&x[start..x.len().min(start + 6 * period as usize)]) > 1.5 * LEAST_STEP * before
+        }
         false => height > LEAST_PEAK * before && after > LEAST_STEP * before,
     };
-    if first.is_none() && !(long_lead && stands_out) {
+    if first.is_none() && (!(long_lead && stands_out) || onset::is_featureless(&x, period)) {
         return None;
     }
     let near = &x[start.saturating_sub((2.0 * period) as usize)..start];

@@ -19,6 +19,8 @@ const SETTLED: f64 = 2.0;
 const RISE: f64 = 4.0;
 /// What precedes the firing may hold a step or an earlier shot, so it counts as noise only up to this share of the peak.
 const MOST_BORROWED_NOISE: f64 = 0.005;
+/// Sizes whose squares and sums neither overflow nor vanish.
+pub(super) const USABLE_RMS: std::ops::Range<f64> = 1e-60..1e60;
 /// A pulse has ended when it stays for a period below this share of its peak.
 const ENDED: f64 = 0.02;
 pub(super) const DEAD: &str = "dead trace";
@@ -46,12 +48,21 @@ impl Record {
         }
         let level = median(raw.values.iter().copied());
         raw.values.iter_mut().for_each(|x| *x -= level);
-        if !(rms(&raw.values) > 0.0 && rms(&raw.values).is_finite()) {
+        if !USABLE_RMS.contains(&rms(&raw.values)) {
             return Err(DEAD);
         }
         let mut period = dominant_period(&raw.values);
+        if onset::is_tapered_noise(&raw.values, period) {
+            return Err(NO_ARRIVAL);
+        }
         let padded = padding(&raw.values, period);
         let crosstalk = fired_s.map_or(0, |fired_s| crosstalk_end(&raw, fired_s, period));
+        let crosstalk =
+            if crosstalk > 0 && onset::is_featureless(&smooth(&raw.values, SMOOTHING_PERIODS.1 * period), period) {
+                0
+            } else {
+                crosstalk
+            };
         let lead = fired_s.filter(|_| crosstalk > 0).map_or(0, |fired_s| raw.index(fired_s) * 3 / 4);
         let before_firing = raw.values[padded.min(lead)..lead].to_vec();
         let start = crosstalk.max(padded);
@@ -92,7 +103,8 @@ impl Record {
     }
 
     pub(crate) fn onset(&self, wave: Wave) -> Option<Onset> {
-        if wave == Wave::P { onset::first_break(self) } else { precursor::shear_onset(self) }
+        let onset = if wave == Wave::P { onset::first_break(self) } else { precursor::shear_onset(self) };
+        onset.filter(|onset| onset.time_s.is_finite() && onset.sigma_s.is_finite())
     }
 
     pub(crate) fn pick(&self, wave: Wave, picker: Picker) -> Pick {

@@ -82,7 +82,7 @@ fn train(record: &Record, time_s: f64) -> (f64, f64) {
 fn lag(from: &Record, to: &Record, window: (f64, f64), lags: (f64, f64)) -> Option<Estimate> {
     let step_s = (window.1 - window.0) / WINDOW_POINTS as f64;
     let (first, last) = ((lags.0 / step_s).floor(), (lags.1 / step_s).ceil());
-    let shifts = (last - first) as usize + 1;
+    let shifts = ((last - first) as usize).saturating_add(1);
     if !(3..100 * WINDOW_POINTS).contains(&shifts) {
         return None;
     }

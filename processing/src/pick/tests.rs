@@ -48,9 +48,11 @@ fn a_first_break_survives_what_real_records_bring() {
 #[test]
 fn a_short_lead_coarse_steps_and_any_sample_rate_give_the_same_break() {
     let record = |axis, seed| sampled(axis, 0.01, seed, |t| wavelet(t - ONSET));
+    let ringing = |t: f64| if t > ONSET { (TAU * (t - ONSET)).sin() } else { 0.0 };
     let stepped = |trace: Trace| trace.with_values(trace.values.iter().map(|x| (x * 12.0).round()).collect());
     let missed = [
         misses(0.1, |seed| auto(&record((ONSET - 0.7, 0.025, 2000), seed))),
+        misses(0.1, |seed| auto(&sampled((ONSET - 1.5, 0.025, 2000), 0.01, seed, ringing))),
         misses(0.1, |seed| auto(&stepped(record(AXIS, seed)))),
         misses(0.1, |seed| auto(&record((0.0, 0.1, 500), seed))),
         misses(0.1, |seed| auto(&record((8.0, 0.001, 10_000), seed))),

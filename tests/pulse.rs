@@ -1,0 +1,156 @@
+//! `pulse` on real cores and bender elements, on known-truth records, and on what users get wrong.
+
+mod support;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use support::{Rows, column, fails, parse_csv, read_csv, share, shared, sonolith, succeeds};
+
+fn pulse(files: &[PathBuf], flags: &str) -> Rows {
+    parse_csv(&succeeds(sonolith(&[&"pulse"]).args(files).args(flags.split_whitespace())))
+}
+
+fn times_us(rows: &Rows) -> Vec<f64> {
+    column(rows, "time_s").iter().map(|time| time * 1e6).collect()
+}
+
+/// An export of a 1 MHz pulse that arrives at this time.
+fn export(folder: &Path, name: &str, onset_us: f64) -> PathBuf {
+    let pulse = |t: f64| if t > 0.0 { (-t).exp() * (std::f64::consts::TAU * t).sin() } else { 0.0 };
+    let row = |i: u32| (f64::from(i) * 0.02, 1e-3 * f64::from(i * i % 97).sin());
+    let rows: String =
+        (0..2500).map(row).map(|(t, noise)| format!("{t:.2},{:.5}\n", pulse(t - onset_us) + noise)).collect();
+    fs::write(folder.join(name), format!("Time (us),Volts\n{rows}")).unwrap();
+    folder.join(name)
+}
+
+#[test]
+fn core_4b_meets_its_authors_picks_loading_and_unloading() {
+    let Some(core) = shared("data/lab/core-4b") else { return };
+    for (wave, tolerance_us) in [("P", 0.35), ("S", 0.8)] {
+        let mut picks = read_csv(&core.join("picks.csv"));
+        picks.retain(|row| row["wave"] == wave);
+        for _ in ["loading", "unloading"] {
+            let files: Vec<_> = picks.iter().map(|row| core.join(&row["file"])).collect();
+            let times = times_us(&pulse(&files, &format!("--wave {wave}")));
+            let near = times
+                .iter()
+                .zip(column(&picks, "pick_s"))
+                .all(|(ours, theirs)| (ours - theirs * 1e6).abs() < tolerance_us);
+            assert!(near, "{wave}: {times:?}");
+            picks.reverse();
+        }
+    }
+}
+
+#[test]
+fn berea_lands_where_its_source_says_and_slows_when_unloaded() {
+    let Some(berea) = shared("data/lab/berea") else { return };
+    for (wave, expected_us) in [("P", 18.0..20.0), ("Sx", 30.0..32.0), ("Sy", 30.0..32.0)] {
+        let files: Vec<_> = (14..=34).map(|shot| berea.join(format!("_{shot}{wave}.TRC"))).collect();
+        let times = times_us(&pulse(&files, &format!("--wave {wave} --time-unit us")));
+        assert!(times.iter().all(|time| expected_us.contains(time)), "{wave}: {times:?}");
+        assert!(times[2] > times[0] && times[0] > times[20] + 0.8, "{wave}: {times:?}");
+    }
+    assert!(fails(&mut sonolith(&[&"pulse", &berea.join("_14P.TRC")]), 1).contains("--time-unit"));
+}
+
+#[test]
+fn benders_land_where_their_source_says() {
+    let Some(bender) = shared("data/lab/bender") else { return };
+    for (wave, ends_us) in [("P", [900.0, 350.0]), ("S", [1300.0, 550.0])] {
+        let files = [3, 10, 14, 19].map(|step| bender.join(format!("{wave}/scope_{step:02}.csv")));
+        let rows = pulse(&files, &format!("--wave {wave} --time-unit s"));
+        let times = times_us(&rows);
+        assert!(
+            times.is_sorted_by(|a, b| a > b) && share(&[times[0], times[3]], &ends_us, 0.07) == 1.0,
+            "{wave}: {times:?}"
+        );
+        assert!(column(&rows, "source_time_s").iter().all(|time| time.abs() < 5e-6));
+    }
+}
+
+#[test]
+fn known_cores_and_sediments_give_their_phase_velocity_and_q() {
+    let Some(known) = shared("data/synthetic") else { return };
+    for (sample, reference, flags) in [
+        ("cores", "aluminium", ["--frequency", "750kHz", "--method", "contact"]),
+        ("sediments", "water", ["--frequency", "400kHz", "--method", "substitution"]),
+    ] {
+        let [file, reference] = [sample, reference].map(|name| known.join(format!("{name}.h5")));
+        let rows = parse_csv(&succeeds(sonolith(&[&"pulse", &file, &"--reference", &reference]).args(flags)));
+        let truth = read_csv(&file.with_extension("truth.csv"));
+        for (name, tolerance) in [("phase_velocity_m_s", 2e-4), ("q", 0.02)] {
+            assert_eq!(share(&column(&rows, name), &column(&truth, name), tolerance), 1.0, "{sample} {name}");
+        }
+        assert!(rows.iter().all(|row| row["flag"].is_empty()));
+    }
+}
+
+#[test]
+fn an_unreadable_file_is_named_and_the_rest_are_measured() {
+    let folder = tempfile::tempdir().unwrap();
+    let (first, last) = (export(folder.path(), "1.csv", 15.0), export(folder.path(), "3.csv", 14.0));
+    let (broken, out) = (folder.path().join("2.csv"), folder.path().join("out.csv"));
+    fs::write(&broken, "").unwrap();
+    assert!(fails(&mut sonolith(&[&"pulse", &first, &broken, &last, &"-o", &out]), 1).contains("2.csv"));
+    let rows = read_csv(&out);
+    assert_eq!(share(&times_us(&rows), &[15.0, 1.0, 14.0], 0.002), 2.0 / 3.0);
+    assert_eq!(rows[1]["flag"], "unreadable file");
+    fails(&mut sonolith(&[&"pulse", &broken, &"-o", &out]), 1);
+    assert_eq!(read_csv(&out), rows, "a run that measures nothing leaves the earlier result");
+}
+
+#[test]
+fn the_delay_comes_from_a_face_to_face_record_or_from_standards() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, onset_us) in [("core.csv", 15.0), ("caps.csv", 5.0), ("short.csv", 9.0), ("long.csv", 17.0)] {
+        export(folder.path(), name, onset_us);
+    }
+    for flags in ["--face-to-face caps.csv", "--standard short.csv=1in --standard long.csv=3in"] {
+        let mut command = sonolith(&[&"pulse", &"core.csv", &"--length", &"40mm"]);
+        let rows = parse_csv(&succeeds(command.args(flags.split(' ')).current_dir(&folder)));
+        assert_eq!(share(&column(&rows, "velocity_m_s"), &[4000.0], 1e-3), 1.0, "{rows:?}");
+    }
+}
+
+#[test]
+fn a_sheet_gives_moduli_however_it_was_saved_and_own_picks_win() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, onset_us) in [("p.csv", 15.0), ("s.csv", 26.0)] {
+        export(folder.path(), name, onset_us);
+    }
+    let plain = "file,sample,wave,pressure_mpa,length_mm,density_g_cm3,delay_us,pick_us\n\
+        p.csv,A,P,10,40.0,2.5,5,\ns.csv,A,S,10,40.0,2.5,6,\np.csv,B,P,10,40.0,2.5,5,\ns.csv,B,S,10,40.0,2.5,6,22\n";
+    let saved = "\u{feff}Campaign 3\r\n\r\nFile;Sample;Wave;Pressure (MPa);Length (mm);Density (g/cm³);Delay (µs);Pick (µs)\r\n\
+        p.csv;A;p;10;40,0;2,5;5;\r\ns.csv;A;s;10;40,0;2,5;6;\r\n;;;;;;;\r\np.csv;B;p;10;40,0;2,5;5;\r\ns.csv;B;s;10;40,0;2,5;6;22\r\n";
+    let sheet = folder.path().join("sheet.csv");
+    let run = |text: &str| {
+        fs::write(&sheet, text).unwrap();
+        parse_csv(&succeeds(&mut sonolith(&[&"pulse", &"--sheet", &sheet])))
+    };
+    let rows = run(plain);
+    assert_eq!(share(&column(&rows, "mu_gpa"), &[10.0, 15.625], 0.003), 1.0, "{rows:?}");
+    assert_eq!(share(&column(&rows, "k_gpa"), &[26.667, 19.167], 0.005), 1.0, "{rows:?}");
+    assert_eq!(rows[1]["picked_by"], "P trace; S user");
+    assert_eq!(run(saved), rows);
+    fs::write(&sheet, plain.replace("length_mm", "length")).unwrap();
+    assert!(fails(&mut sonolith(&[&"pulse", &"--sheet", &sheet]), 1).contains("has no unit"));
+}
+
+#[test]
+fn corrections_beside_a_file_win_unless_ignored() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [export(folder.path(), "core.csv", 15.0)];
+    let (stream, beside) = (&pulse(&files, "")[0]["stream"], folder.path().join("core.csv.picks.csv"));
+    fs::write(&beside, format!("stream,shot,channel,time_s\n{stream},1,1,1.4e-5\n")).unwrap();
+    for command in ["pulse", "pick"] {
+        let output = sonolith(&[&command, &files[0]]).output().unwrap();
+        let rows = parse_csv(&String::from_utf8(output.stdout).unwrap());
+        assert_eq!((column(&rows, "time_s"), &rows[0]["picked_by"][..]), (vec![1.4e-5], "user"));
+        assert!(String::from_utf8(output.stderr).unwrap().contains("core.csv.picks.csv"));
+    }
+    assert_eq!(pulse(&files, "--no-corrections")[0]["picked_by"], "trace");
+    fs::write(&beside, format!("stream,shot,channel,time_s\n{stream},0,1,\n")).unwrap();
+    assert!(fails(&mut sonolith(&[&"pulse", &files[0]]), 1).contains("whole number from 1"));
+}
