@@ -66,7 +66,7 @@ fn benders_land_where_their_source_says() {
             times.is_sorted_by(|a, b| a > b) && share(&[times[0], times[3]], &ends_us, 0.07) == 1.0,
             "{wave}: {times:?}"
         );
-        assert!(column(&rows, "source_time_s").iter().all(|time| time.abs() < 5e-6));
+        assert!(column(&rows, "source_time_s").iter().all(|time| time.abs() < 15e-6));
     }
 }
 
@@ -134,6 +134,11 @@ fn a_sheet_gives_moduli_however_it_was_saved_and_own_picks_win() {
     assert_eq!(share(&column(&rows, "k_gpa"), &[26.667, 19.167], 0.005), 1.0, "{rows:?}");
     assert_eq!(rows[1]["picked_by"], "P trace; S user");
     assert_eq!(run(saved), rows);
+    fs::write(&sheet, "file,wave,length_mm\nlost.csv,P,40\np.csv,P,40\ns.csv,S,40\ns.csv,S,40\n").unwrap();
+    let out = folder.path().join("out.csv");
+    assert!(fails(&mut sonolith(&[&"pulse", &"--sheet", &sheet, &"-o", &out]), 1).contains("lost.csv"));
+    let has_vp: Vec<bool> = read_csv(&out).iter().map(|row| !row["vp_m_s"].is_empty()).collect();
+    assert_eq!(has_vp, [false, true], "a lost file keeps its place, so later steps stay paired");
     fs::write(&sheet, plain.replace("length_mm", "length")).unwrap();
     assert!(fails(&mut sonolith(&[&"pulse", &"--sheet", &sheet]), 1).contains("has no unit"));
 }

@@ -30,6 +30,8 @@ const SILENCE: (f64, f64) = (3e-4, 0.005);
 const COSTS: (f64, f64, f64) = (0.5, 2.0, 4.0);
 /// Moveout is steep and curved near the source, so costs reach their full size only this many traces out.
 const NEAR_TRACES: f64 = 6.0;
+/// Topography and statics can make the mean slowness from the source grow, but seldom by this factor.
+const STEEPER: f64 = 1.25;
 /// The local slope is taken over this many traces on either side.
 const SLOPE_TRACES: usize = 4;
 /// In the second search a trace has more say, up to the second figure, once the criterion gains this much a sample of period.
@@ -88,12 +90,15 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Option<Vec<P
     let rough = gather.path(&(0..live.len()).map(|i| gather.wide_score(i)).collect::<Vec<_>>(), None);
     let scores: Vec<_> = (0..live.len()).map(|i| gather.close_score(i, rough[i])).collect();
     let mut picks = vec![Pick::none(DEAD); traces.len()];
-    for (i, at) in gather.path(&scores, Some(&rough)).into_iter().enumerate() {
+    let path = gather.path(&scores, Some(&rough));
+    let strayed = gather.strayed(&path);
+    for (i, at) in path.into_iter().enumerate() {
         let whole = axis.with_values(samples[i].clone());
         picks[live[i]] = gather.judge(i, at, &scores[i], &whole, skipped);
         if let Some(time_s) = picks[live[i]].time_s {
             let half_s = 0.5 * period * axis.dt_s;
             let gap = traces[live[i]].has_gap(time_s - half_s, time_s + half_s);
+            picks[live[i]].flag_if(strayed[i], "the moveout steepens: this may be a later arrival");
             picks[live[i]].flag_if(gap, "samples are missing at the arrival");
         }
     }
@@ -159,10 +164,29 @@ impl Gather {
         self.score(trace, from, to, SILENCE.1 * (high - low), MOST_SAY)
     }
 
+    /// The traces from the source outward, each way.
+    fn sides(&self) -> [Vec<usize>; 2] {
+        [(self.source..self.traces.len()).collect(), (0..=self.source).rev().collect()]
+    }
+
+    /// Which picks lie beyond a place where the mean speed from the source drops, as that of first breaks does not.
+    fn strayed(&self, path: &[usize]) -> Vec<bool> {
+        let mut strayed = vec![false; path.len()];
+        for side in self.sides() {
+            let (mut least_slope, mut lost) = (f64::INFINITY, false);
+            for (out, &i) in side.iter().enumerate().skip(NEAR_TRACES as usize / 2) {
+                let time = path[i].saturating_sub(self.zero) as f64;
+                lost |= time > STEEPER * least_slope * out as f64 + self.period / 2.0;
+                (strayed[i], least_slope) = (lost, least_slope.min(time / out as f64));
+            }
+        }
+        strayed
+    }
+
     /// The best path outward on each side. With a `guide`, moves are expected to follow its local slope.
     fn path(&self, scores: &[Vec<f64>], guide: Option<&[usize]>) -> Vec<usize> {
         let mut picks = vec![0; scores.len()];
-        for side in [(self.source..scores.len()).collect::<Vec<_>>(), (0..=self.source).rev().collect()] {
+        for side in self.sides() {
             let guide: Option<Vec<f64>> = guide.map(|guide| side.iter().map(|&i| guide[i] as f64).collect());
             let step = |out: usize| {
                 let unit = (out as f64 / NEAR_TRACES).powi(2).min(1.0) / self.period;

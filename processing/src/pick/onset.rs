@@ -1,6 +1,6 @@
 //! The first break: find the first swing that stands out of the noise, then follow its flank down to the baseline.
 
-use super::record::Record;
+use super::record::{FEWEST_SAMPLES, Record};
 use super::{Pick, PickedBy, aic};
 use crate::trace::filter::{block_spreads, high_pass, without_drift};
 use crate::trace::fit::detrended;
@@ -27,6 +27,8 @@ const LEAD_PERIODS: f64 = 6.0;
 const SURE_LEAD_PERIODS: f64 = 1.5;
 /// How many ever earlier and weaker arrivals are looked for.
 const MOST_SPLITS: usize = 8;
+
+const WEAK: &str = "the first swing is near the noise, which may hide an earlier one";
 
 /// The start of a swing.
 #[derive(Debug, Clone, Copy)]
@@ -89,9 +91,9 @@ pub(crate) fn first_break(record: &Record) -> Option<Onset> {
         let noise = rms(&x[from..split]).max(floor);
         let least = if transient { noise } else { doubt(split) * noise.max(spread(&level[..split])) };
         // At the edge, a filter's start or a taper swells; a true lead is level, and the arrival is a jump.
-        let level_lead =
-            split as f64 > period / 2.0 && spread(&y[split / 2..split]) < 2.5 * spread(&y[..split / 2]).max(floor);
-        let jumps = peak(&x[split..x.len().min(split + 2 * period as usize)]) > 2.0 * ARRIVAL_SIGMAS * noise;
+        let level_lead = split > FEWEST_SAMPLES.max(period as usize / 2)
+            && spread(&y[split / 2..split]) < 2.0 * spread(&y[..split / 2]).max(floor);
+        let jumps = peak(&x[split..x.len().min(split + 2 * period as usize)]) > 3.0 * ARRIVAL_SIGMAS * noise;
         if height < ARRIVAL_SIGMAS * least || at_edge(split) && !transient && !(level_lead && jumps) {
             return None;
         }
@@ -100,7 +102,8 @@ pub(crate) fn first_break(record: &Record) -> Option<Onset> {
         let close = within(0.5).find(|&i| stands_out(i, SWING_SIGMAS.1));
         let crest = crest_after(&x, close.or_else(|| within(4.0).find(|&i| stands_out(i, SWING_SIGMAS.0)))?, noise);
         let before = opposite_before(&x, crest, period).filter(|&before| stands_out(before, SWING_SIGMAS.1));
-        Some(foot(&record.smooth, &x, before.unwrap_or(crest), noise))
+        let onset = foot(&record.smooth, &x, before.unwrap_or(crest), noise);
+        Some(Onset { doubt: (onset.contrast < ARRIVAL_SIGMAS).then_some(WEAK), ..onset })
     })
 }
 
@@ -120,9 +123,12 @@ pub(super) fn is_featureless(y: &[f64], period: f64) -> bool {
 /// taper, whose start would pass for a quiet lead.
 pub(super) fn is_tapered_noise(y: &[f64], period: f64) -> bool {
     let (n, part) = (y.len(), y.len() / 100);
-    let fades = |end: &[f64], inner: &[f64]| 3.0 * spread(end) < spread(inner);
-    let tapered =
-        part > 0 && fades(&y[..part], &y[2 * part..6 * part]) && fades(&y[n - part..], &y[n - 6 * part..n - 2 * part]);
+    // A taper brings both ends to one level, so each is measured from the other.
+    let from = |level: f64, x: &[f64]| spread(x).hypot(mean(x) - level);
+    let fades = |level: f64, end: &[f64], inner: &[f64]| 4.0 * from(level, end) < from(level, inner);
+    let tapered = part > 0
+        && fades(y[n - 1], &y[..part], &y[2 * part..6 * part])
+        && fades(y[0], &y[n - part..], &y[n - 6 * part..n - 2 * part]);
     tapered
         && n as f64 > 12.0 * period
         && peak(y) < ARRIVAL_SIGMAS * median(block_spreads(&y[n / 4..3 * n / 4], (2.0 * period) as usize))

@@ -75,9 +75,8 @@ fn two_sigmas_cover_the_truth() {
 #[test]
 fn noise_alone_gives_no_pick_however_it_is_filtered_or_tapered() {
     let mut failed = Vec::new();
-    for (sigma, taper) in
-        [(0.0, 0.0), (0.0, 0.05), (0.0, 0.5), (2.0, 0.0), (2.0, 0.05), (2.0, 0.5), (8.0, 0.0), (8.0, 0.05), (8.0, 0.2)]
-    {
+    let tapers = [0.0, 0.01, 0.025, 0.05, 0.2, 0.5];
+    for (sigma, taper) in [0.0, 2.0, 8.0].into_iter().flat_map(|sigma| tapers.map(|taper| (sigma, taper))) {
         let noise = |seed| {
             let weight = |i: usize| (0.5 * PI * (i.min(1999 - i) as f64 / 2000.0 / taper).min(1.0)).sin().powi(2);
             let x = smooth(&sampled((0.0, 1.0, 2000), 1.0, seed, |_| 0.0).values, sigma);

@@ -7,11 +7,12 @@ use crate::pick::record::Record;
 use crate::pick::{CLIPPED, NO_ARRIVAL, Pick, PickedBy, UserPick, Wave};
 use crate::trace::filter::smooth;
 use crate::trace::spectrum::Window;
-use crate::trace::{Spectrum, Trace, correlation, dot, mean, peak, rms, spread};
+use crate::trace::{Spectrum, Trace, correlation, dot, mean, median, peak, rms, spread};
 use sonolith_waveform::Estimate;
 
 /// The first break is where the wave reaches this share of its peak.
 const BREAK_SHARE: f64 = 0.02;
+const MOST_SMOOTHING_PERIODS: f64 = 0.015;
 /// The longest window for the wave's spectrum, in periods.
 const LONGEST_PERIODS: f64 = 8.0;
 /// Opposite strikes reverse if they correlate below the first figure, and surely do not above the second.
@@ -265,7 +266,10 @@ impl Geophone {
 fn first_break_s(trace: &Trace, record: &Record, onset: &Onset) -> f64 {
     let (start, crest, period) = (trace.index(onset.time_s), trace.index(onset.crest_s), record.period as usize);
     let from = start.saturating_sub(2 * period);
-    let mut x = smooth(&trace.values[from..trace.values.len().min(crest + 3 * period)], record.period / 80.0);
+    let raw = &trace.values[from..trace.values.len().min(crest + 3 * period)];
+    // Smoothing moves a low threshold earlier, so a clean wave gets none.
+    let roughness = median(raw.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs())) / peak(raw);
+    let mut x = smooth(raw, record.period * roughness.min(MOST_SMOOTHING_PERIODS));
     let (lead, crest) = ((start - from).saturating_sub(period / 4), crest - from);
     let (level, noise) =
         (mean(&x[lead.saturating_sub(period / 2)..lead]), spread(&x[lead.saturating_sub(period / 2)..lead]));

@@ -73,17 +73,17 @@ impl Pick {
             };
             if block.is_empty() { Ok(()) } else { take(block.into_par_iter().map(pick).collect()) }
         };
-        let (mut failures, mut block, mut samples, mut count, mut taken) = (Vec::new(), Vec::new(), 0, 0, Ok(()));
+        let (mut failures, mut block, mut samples, mut taken) = (Vec::new(), Vec::new(), 0, Ok(()));
         for file in &self.files {
             let read = self.reading.each(file, None, |origin, shot| {
-                (samples, count) = (samples + shot.stream().channels * shot.stream().samples, count + 1);
+                samples += shot.stream().channels * shot.stream().samples;
                 block.extend(taken.is_ok().then_some((origin, shot)));
                 if samples >= BLOCK_SAMPLES && taken.is_ok() {
                     (taken, samples) = (flush(std::mem::take(&mut block)), 0);
                 }
             });
             std::mem::replace(&mut taken, Ok(()))?;
-            failures.extend(read.err().map(|error| Failure::new(file, &error, count)));
+            failures.extend(read.err().map(|error| Failure::new(file, &error)));
         }
         flush(block)?;
         Ok(failures)

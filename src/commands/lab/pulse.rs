@@ -131,12 +131,17 @@ impl Pulse {
         settings.references = self.standards.references(&self.reading, &settings)?;
 
         let own = |shot: usize, channel| {
-            records.origins[shot].own(channel).or_else(|| in_sheet.get(shot).copied().flatten().map(UserPick::At))
+            let origin = &records.origins[shot];
+            let listed = in_sheet.get(shot).copied().flatten().filter(|_| !origin.unreadable);
+            origin.own(channel).or(listed.map(UserPick::At))
         };
         let mut rows = pulse::measure(&records.shots, &settings, own);
         for (row, shot) in rows.iter_mut().zip(&records.shots).filter(|_| settings.pick.wave.is_none()) {
             let unknown = shot.text(fact::WAVE).filter(|name| Wave::from_name(name).is_none());
             row.flags.extend(unknown.map(|name| format!("the wave `{name}` is not P, S, S1 or S2, and is taken as P")));
+        }
+        for (row, _) in rows.iter_mut().zip(&records.origins).filter(|(_, origin)| origin.unreadable) {
+            row.flags = vec!["unreadable file".into()];
         }
         let steps = (self.join || sheet.is_some() && !self.per_record).then(|| pulse::steps(&records.shots, &rows));
         Ok(Measured { records, rows, settings, steps })

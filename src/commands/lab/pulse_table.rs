@@ -4,19 +4,12 @@ use super::columns::{Columns, scaled};
 use super::pulse::Measured;
 use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_processing::pick::Wave;
-use sonolith_processing::pulse::{Measurement, SpectralRatio, Step};
+use sonolith_processing::pulse::{SpectralRatio, Step};
 use sonolith_waveform::{Estimate, Table, fact};
 use std::collections::BTreeSet;
 
 const GPA_PER_PA: f64 = 1e-9;
 const PERCENT: f64 = 100.0;
-
-/// A measured shot by its place, or a file that could not be read.
-struct Row {
-    file: String,
-    shot: Option<usize>,
-    flags: Vec<String>,
-}
 
 impl Measured {
     pub fn table(&self) -> Table {
@@ -24,27 +17,14 @@ impl Measured {
     }
 
     fn by_record(&self) -> Table {
-        let (origins, mut failures) = (&self.records.origins, self.records.failures.iter().peekable());
-        let mut rows = Vec::new();
-        for shot in 0..=self.rows.len() {
-            while let Some(failure) = failures.next_if(|failure| failure.place == shot) {
-                rows.push(Row {
-                    file: failure.file.display().to_string(),
-                    shot: None,
-                    flags: vec!["unreadable file".into()],
-                });
-            }
-            let measured =
-                |row: &Measurement| Row { file: origins[shot].file_name(), shot: Some(shot), flags: row.flags.clone() };
-            rows.extend(self.rows.get(shot).map(measured));
-        }
-        let of = |row: &Row| row.shot.map(|shot| &self.rows[shot]);
-        let ratio = |row: &Row| -> Option<&SpectralRatio> { of(row)?.ratio.as_ref() };
-        let known = |row: &Row, name| self.records.shots[row.shot?].number(name);
+        let (origins, rows): (_, Vec<usize>) = (&self.records.origins, (0..self.rows.len()).collect());
+        let of = |row: &usize| (!origins[*row].unreadable).then(|| &self.rows[*row]);
+        let ratio = |row: &usize| -> Option<&SpectralRatio> { of(row)?.ratio.as_ref() };
+        let known = |row: &usize, name| self.records.shots[*row].number(name);
         let mut columns = Columns::of(&rows);
-        columns.text("file", |row| &row.file);
-        columns.text("stream", |row| row.shot.map_or("", |shot| &origins[shot].stream));
-        columns.number("shot", |row| Some(origins[row.shot?].shot as f64 + 1.0));
+        columns.text("file", |row| origins[*row].file_name());
+        columns.text("stream", |row| &origins[*row].stream);
+        columns.number("shot", |row| of(row).map(|_| origins[*row].shot as f64 + 1.0));
         columns.number("channel", |row| Some(of(row)?.channel as f64 + 1.0));
         columns.text("wave", |row| of(row).map_or("", |row| row.wave.name()));
         if rows.iter().any(|row| known(row, fact::PRESSURE_PA).is_some()) {
@@ -69,14 +49,14 @@ impl Measured {
             columns.sigma("band_high_hz", |row| Some(ratio(row)?.band_hz.1));
         }
         if self.settings.comparison.tank.to_temperature_c.is_some() {
-            let factor = |row: &Row| of(row)?.temperature_factor;
+            let factor = |row: &usize| of(row)?.temperature_factor;
             columns.number("corrected_velocity_m_s", |row| Some(of(row)?.velocity_m_s?.value * factor(row)?));
             columns.number("corrected_phase_velocity_m_s", |row| {
                 Some(ratio(row)?.phase_velocity_m_s.value * factor(row)?)
             });
         }
         columns.text("picked_by", |row| of(row).map_or("", |row| row.pick.picked_by.name()));
-        columns.flagged("pulse", |row| &row.flags)
+        columns.flagged("pulse", |row| &self.rows[*row].flags)
     }
 
     fn by_step(&self, steps: &[Step]) -> Table {

@@ -6,7 +6,7 @@ use crate::output;
 use anyhow::{Result, bail};
 use sonolith_formats::shots;
 use sonolith_processing::pick::UserPick;
-use sonolith_waveform::{Kind, Shot};
+use sonolith_waveform::{Facts, Kind, SampleType, Samples, Shot, Stream, fact};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -30,6 +30,8 @@ pub struct Origin {
     pub stream: String,
     /// Its place in the stream, from 0.
     pub shot: usize,
+    /// Whether the shot is a blank in the place of a file that could not be read.
+    pub unreadable: bool,
     corrections: Arc<Picks>,
 }
 
@@ -46,20 +48,14 @@ impl Origin {
 
 /// A file that could not be read. The others are still measured.
 pub struct Failure {
-    pub file: PathBuf,
+    /// The file's name, and what is wrong with it.
     pub cause: String,
-    /// How many shots came before it.
-    pub place: usize,
 }
 
 impl Failure {
-    pub fn new(file: &Path, error: &anyhow::Error, place: usize) -> Self {
+    pub fn new(file: &Path, error: &anyhow::Error) -> Self {
         let (cause, name) = (format!("{error:#}"), file.display().to_string());
-        Self {
-            file: file.into(),
-            cause: if cause.starts_with(&name) { cause } else { format!("{name}: {cause}") },
-            place,
-        }
+        Self { cause: if cause.starts_with(&name) { cause } else { format!("{name}: {cause}") } }
     }
 }
 
@@ -87,21 +83,41 @@ pub struct Records {
 impl Records {
     /// Fails if there is nothing to measure, so that an earlier result is not replaced by an empty one.
     pub fn require_some(&self) -> Result<()> {
-        if self.shots.is_empty() { report(&self.failures) } else { Ok(()) }
+        if self.origins.iter().all(|origin| origin.unreadable) { report(&self.failures) } else { Ok(()) }
+    }
+
+    /// Adds a blank shot for a file that could not be read, so that it keeps its row and the others keep theirs.
+    fn hold_place(&mut self, file: &Path) {
+        let stream = Stream::new("", Kind::Other, 1, 1, SampleType::U8);
+        let samples = Samples::from_le_bytes(SampleType::U8, (1, 1), &[0]);
+        if let Some(Ok(shot)) =
+            samples.map(|samples| Shot::new(stream.into(), samples, Facts::new().with(fact::DT_S, 1.0)))
+        {
+            self.shots.push(shot);
+            self.origins.push(Origin {
+                file: file.into(),
+                stream: String::new(),
+                shot: 0,
+                unreadable: true,
+                corrections: Arc::default(),
+            });
+        }
     }
 }
 
 impl Reading {
-    /// Reads whole files. One that cannot be read becomes a failure.
+    /// Reads whole files. One that cannot be read becomes a failure and a blank shot.
     pub fn all(&self, files: &[PathBuf], kind: Kind) -> Records {
         let mut records = Records::default();
         for file in files {
-            let place = records.shots.len();
             let read = self.each(file, Some(kind), |origin, shot| {
                 records.origins.push(origin);
                 records.shots.push(shot);
             });
-            records.failures.extend(read.err().map(|error| Failure::new(file, &error, place.max(records.shots.len()))));
+            if let Err(error) = read {
+                records.failures.push(Failure::new(file, &error));
+                records.hold_place(file);
+            }
         }
         records
     }
@@ -120,7 +136,8 @@ impl Reading {
         let listed =
             || streams.iter().map(|(s, _)| format!("`{}` ({})", s.name, s.kind)).collect::<Vec<_>>().join(", ");
         if streams.iter().all(|(stream, count)| *count == 0 || stream.channels == 0) {
-            bail!("it holds no waveforms");
+            let sheet = kind == Some(Kind::Pulse) && !source.tables().is_empty();
+            bail!("it holds no waveforms{}", if sheet { "; a sample sheet goes after --sheet" } else { "" });
         }
         if let Some(absent) = self.stream.iter().find(|name| streams.iter().all(|(stream, _)| stream.name != **name)) {
             bail!("it has no stream `{absent}`, only {}", listed());
@@ -152,7 +169,16 @@ impl Reading {
         for index in chosen {
             for (shot, read) in shots(source.as_mut(), index).enumerate() {
                 let stream = streams[index].0.name.clone();
-                take(Origin { file: file.into(), stream, shot, corrections: Arc::clone(&corrections) }, read?);
+                take(
+                    Origin {
+                        file: file.into(),
+                        stream,
+                        shot,
+                        unreadable: false,
+                        corrections: Arc::clone(&corrections),
+                    },
+                    read?,
+                );
             }
         }
         source.take_warnings().into_iter().for_each(output::warn);

@@ -95,12 +95,13 @@ impl Shear {
         };
         let mut records = self.reading.all(&self.files, Kind::Geophone);
         records.require_some()?;
-        self.describe(&mut records);
+        self.describe(&mut records, |_, _| true);
         self.name_stations(&mut records)?;
+        // An unreadable file has counted as one strike, so that the rest keep their polarity and station.
+        let readable = records.shots.into_iter().zip(records.origins).filter(|(_, origin)| !origin.unreadable);
+        (records.shots, records.origins) = readable.unzip();
         if let Some(first) = self.reference.first() {
-            let mut beach = Reading { stream: Vec::new(), ..self.reading.clone() }.all(&self.reference, Kind::Geophone);
-            records::report(&beach.failures)?;
-            self.describe(&mut beach);
+            let beach = self.read_reference()?;
             let reference = Reference::new(&measure(&beach, &settings), self.reference_attenuation, settings.spreading)
                 .map_err(|cause| {
                     anyhow!("the reference {}: {cause} (see --offsets and --reference-attenuation)", first.display())
@@ -112,13 +113,32 @@ impl Shear {
         Ok(Measured { stations: measure(&records, &settings), records })
     }
 
-    fn describe(&self, records: &mut Records) {
-        let turns = turns(records);
-        for (shot, turn) in records.shots.iter_mut().zip(turns) {
-            if !self.polarity.is_empty() {
+    /// The flags describe the survey. They reach the reference only where it says nothing itself.
+    fn read_reference(&self) -> Result<Records> {
+        let mut reading = Reading { no_corrections: self.reading.no_corrections, ..Reading::default() };
+        let states_offsets = |file: &PathBuf| {
+            let offsets =
+                sonolith_formats::open(file, &reading.input.options()).and_then(|mut source| match source.streams() {
+                    [] => Ok(Vec::new()),
+                    _ => source.read_shots(0, 0..1),
+                });
+            offsets.is_ok_and(|shots| shots.iter().any(|shot| shot.fact(fact::OFFSET_M).is_some()))
+        };
+        if !self.reference.iter().all(states_offsets) {
+            reading.input = self.reading.input.clone();
+        }
+        let mut records = reading.all(&self.reference, Kind::Geophone);
+        records::report(&records.failures)?;
+        self.describe(&mut records, |shot, name| shot.fact(name).is_none());
+        Ok(records)
+    }
+
+    fn describe(&self, records: &mut Records, wanted: impl Fn(&Shot, &str) -> bool) {
+        for (turn, shot) in records.shots.iter_mut().enumerate() {
+            if !self.polarity.is_empty() && wanted(shot, fact::POLARITY) {
                 shot.facts.set(fact::POLARITY, self.polarity[turn % self.polarity.len()]);
             }
-            if !self.components.is_empty() {
+            if !self.components.is_empty() && wanted(shot, fact::COMPONENT) {
                 let each: Vec<String> = self.components.iter().cycle().take(shot.stream().channels).cloned().collect();
                 shot.facts.set(fact::COMPONENT, each);
             }
@@ -126,8 +146,7 @@ impl Shear {
     }
 
     fn name_stations(&self, records: &mut Records) -> Result<()> {
-        let (turns, files) = (turns(records), self.files.len());
-        let strikes = records.shots.len() + records.failures.len();
+        let (strikes, files) = (records.shots.len(), self.files.len());
         if ![0, 1, files, strikes].contains(&self.station.len()) {
             bail!(WrongCall(format!(
                 "--station has {} names for {strikes} shots in {files} files",
@@ -144,9 +163,9 @@ impl Shear {
         let mut owners: BTreeMap<String, &PathBuf> = BTreeMap::new();
         let mut clash = false;
         for (shot, origin) in records.shots.iter().zip(&records.origins) {
-            clash |= *owners.entry(stated(shot)).or_insert(&origin.file) != &origin.file;
+            clash |= !origin.unreadable && *owners.entry(stated(shot)).or_insert(&origin.file) != &origin.file;
         }
-        for ((shot, origin), turn) in records.shots.iter_mut().zip(&records.origins).zip(turns) {
+        for ((shot, origin), turn) in records.shots.iter_mut().zip(&records.origins).zip(0usize..) {
             let name = match (self.strikes_per_station, self.station.len()) {
                 (Some(count), _) => (turn / count + 1).to_string(),
                 (None, 0) if clash && signs[&origin.file] == [true; 2] => {
@@ -164,13 +183,6 @@ impl Shear {
 
 fn stated(shot: &Shot) -> String {
     shot.text(fact::STATION).map_or_else(|| shot.number(fact::STATION).unwrap_or(1.0).to_string(), String::from)
-}
-
-/// Each shot's place in the order of firing. An unreadable file counts as one strike, so that the rest keep theirs.
-fn turns(records: &Records) -> Vec<usize> {
-    (0..records.shots.len())
-        .map(|shot| shot + records.failures.partition_point(|failure| failure.place <= shot))
-        .collect()
 }
 
 impl Measured {

@@ -117,7 +117,6 @@ impl Sheet {
         for row in &self.0 {
             let mut records = reading.all(std::slice::from_ref(&row.file), Kind::Pulse);
             records.shots.iter_mut().for_each(|shot| shot.facts.extend(&row.facts));
-            records.failures.iter_mut().for_each(|failure| failure.place += all.shots.len());
             all.shots.append(&mut records.shots);
             all.origins.append(&mut records.origins);
             all.failures.append(&mut records.failures);
