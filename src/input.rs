@@ -77,6 +77,9 @@ impl Input {
 
 /// [`Input::open`] with options that the command has added to.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    if let Some(recovered) = sonolith_acquisition::recover(path)? {
+        output::warn(recovered);
+    }
     let mut source = sonolith_formats::open(path, options)?;
     source.take_warnings().into_iter().for_each(output::warn);
     Ok(source)

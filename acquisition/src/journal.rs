@@ -1,0 +1,162 @@
+//! The file that a run appends to, since an HDF5 file whose writer is killed may not open.
+//!
+//! It is a header and then entries: a length, a CRC-32, a tag and one of the open link's records.
+
+use crate::recovery::{self, Finished};
+use sonolith_formats::{Error, Result, Source, recording};
+use sonolith_link::shots::{Description, write_shot};
+use sonolith_waveform::{Shot, Stream};
+use std::fs::{File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::UNIX_EPOCH;
+
+pub(crate) const MAGIC: &[u8; 19] = b"sonolith journal 1\n";
+/// Tags of entries. `REPLACES` and `EXTENDS` hold the [`stamp`] of the file that the recording may take the place of.
+pub(crate) const REPLACES: u8 = b'R';
+pub(crate) const EXTENDS: u8 = b'E';
+pub(crate) const STREAM: u8 = b'D';
+pub(crate) const SHOT: u8 = b'S';
+/// Marks the end of the shots that were copied from the recording that a journal extends.
+pub(crate) const COPIED: u8 = b'C';
+
+/// A run's shots, safe on disk, until they become its recording. Dropping it is the same as being killed.
+#[derive(Debug)]
+pub struct Journal {
+    recording: PathBuf,
+    /// Locked, which is how others know that the writer lives.
+    file: File,
+    streams: Vec<Arc<Stream>>,
+    pending: Vec<u8>,
+    stored: u64,
+}
+
+/// A file's name with an ending added.
+pub(crate) fn beside(recording: &Path, ending: &str) -> PathBuf {
+    let mut name = recording.as_os_str().to_owned();
+    name.push(ending);
+    name.into()
+}
+
+pub(crate) fn path_of(recording: &Path) -> PathBuf {
+    beside(recording, ".journal")
+}
+
+/// What a symbolic link points to, so that the link stays.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    if path.is_symlink() { path.canonicalize().unwrap_or(path.into()) } else { path.into() }
+}
+
+/// A file's size and time, which tell it from one put there later. Empty if there is none.
+pub(crate) fn stamp(path: &Path) -> Vec<u8> {
+    let stamp = |about: std::fs::Metadata| Some((about.len(), about.modified().ok()?.duration_since(UNIX_EPOCH).ok()?));
+    let stamp = path.metadata().ok().and_then(stamp);
+    stamp.map_or(Vec::new(), |(bytes, time)| format!("{bytes} {}", time.as_nanos()).into())
+}
+
+pub(crate) fn lock(file: &File, recording: &Path) -> Result<()> {
+    file.try_lock().map_err(|error| match error {
+        TryLockError::WouldBlock => Error::new(recording, "another sonolith is still writing it; wait until that ends"),
+        TryLockError::Error(error) => {
+            Error::new(recording, format!("cannot lock its journal ({error}); use a local disk"))
+        }
+    })
+}
+
+/// Makes a file's name as safe as its content.
+pub(crate) fn sync_folder(path: &Path) {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Windows and some network disks cannot do this, and do not need it.
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+impl Journal {
+    /// Starts a run that will become the recording at `path`. A file that is there stays until the run has a shot and
+    /// is finished, and is then replaced.
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::start(path, REPLACES)
+    }
+
+    /// Starts a run that adds to the recording at `path`.
+    pub fn extend(path: &Path) -> Result<Self> {
+        let mut source = recording::Reader::open(path)?;
+        let mut journal = Self::start(path, EXTENDS)?;
+        for stream in 0..source.streams().len() {
+            for shot in sonolith_formats::shots(&mut source, stream) {
+                journal.add(&shot?);
+                journal.stored += 1;
+                journal.write().map_err(|error| Error::io(path, &error))?;
+            }
+        }
+        journal.entry(COPIED, |_| {});
+        journal.append(&[])?;
+        Ok(journal)
+    }
+
+    fn start(path: &Path, tag: u8) -> Result<Self> {
+        let recording = resolved(path);
+        if recording.exists() && !recording.is_file() {
+            return Err(Error::new(path, "this is not an ordinary file; name a file to write"));
+        }
+        let opened = File::options().read(true).write(true).create_new(true).open(path_of(&recording));
+        let file = opened.map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                Error::new(path, "another run has its journal here; run `sonolith recover`")
+            }
+            _ => Error::io(path, &error),
+        })?;
+        lock(&file, path)?;
+        let stamp = stamp(&recording);
+        let mut journal = Self { recording, file, streams: Vec::new(), pending: MAGIC.to_vec(), stored: 0 };
+        journal.entry(tag, |entry| entry.extend(stamp));
+        journal.append(&[]).inspect_err(|_| drop(std::fs::remove_file(path_of(&journal.recording))))?;
+        sync_folder(&journal.recording);
+        Ok(journal)
+    }
+
+    /// The number of shots that are safe on disk.
+    pub fn stored(&self) -> u64 {
+        self.stored
+    }
+
+    /// Returns once these shots are on disk. After an error, only [`Journal::finish`] is of use.
+    pub fn append(&mut self, shots: &[Shot]) -> Result<()> {
+        shots.iter().for_each(|shot| self.add(shot));
+        self.write().and_then(|()| self.file.sync_data()).map_err(|error| Error::io(&self.recording, &error))?;
+        self.stored += shots.len() as u64;
+        Ok(())
+    }
+
+    /// Writes the recording and removes the journal. After an error the journal stays, for [`crate::recover`].
+    /// A run with no shot leaves no file.
+    pub fn finish(self) -> Result<Finished> {
+        recovery::finish(self.file, &self.recording)
+    }
+
+    fn add(&mut self, shot: &Shot) {
+        let known = self.streams.iter().position(|known| Arc::ptr_eq(known, shot.stream()));
+        let number = known.unwrap_or_else(|| {
+            let streams = vec![shot.stream().clone()];
+            self.entry(STREAM, |entry| Description { identity: String::new(), window: 0, streams }.write(entry));
+            self.streams.push(shot.stream().clone());
+            self.streams.len() - 1
+        });
+        self.entry(SHOT, |entry| write_shot(number, shot, entry));
+    }
+
+    fn entry(&mut self, tag: u8, content: impl FnOnce(&mut Vec<u8>)) {
+        let start = self.pending.len();
+        self.pending.extend([0; 8].into_iter().chain([tag]));
+        content(&mut self.pending);
+        let (head, body) = self.pending[start..].split_at_mut(8);
+        head[..4].copy_from_slice(&(body.len() as u32).to_le_bytes());
+        head[4..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+    }
+
+    fn write(&mut self) -> io::Result<()> {
+        let written = self.file.write_all(&self.pending);
+        self.pending.clear();
+        written
+    }
+}

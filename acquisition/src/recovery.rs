@@ -1,0 +1,153 @@
+//! From a journal to its recording. The end of a run and the recovery after a kill are the same steps.
+
+use crate::journal::{self, COPIED, EXTENDS, MAGIC, REPLACES, SHOT, STREAM, beside};
+use sonolith_formats::{Error, Result, recording};
+use sonolith_link::shots::{Description, read_shot};
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+const READ_BYTES: usize = 1 << 18;
+
+/// What became of a journal. It displays as a message about a recovery.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finished {
+    /// The recording.
+    pub path: PathBuf,
+    /// The shots in it. With none, no file was written.
+    pub shots: u64,
+    /// What else the user should know.
+    pub warnings: Vec<String>,
+}
+
+impl fmt::Display for Finished {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.shots {
+            0 => write!(f, "{}: an interrupted run had stored no shot", self.path.display())?,
+            shots => write!(f, "{}: completed an interrupted recording, of {shots} shots", self.path.display())?,
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "; {warning}"))
+    }
+}
+
+/// Completes the recording at `path` if its writer was killed. `None` if there is nothing to do; an error, with
+/// nothing touched, if its writer is alive.
+pub fn recover(path: &Path) -> Result<Option<Finished>> {
+    let recording = journal::resolved(path);
+    let name = journal::path_of(&recording);
+    if !name.is_file() {
+        return Ok(None);
+    }
+    let file = File::open(&name).map_err(|error| Error::io(&name, &error))?;
+    journal::lock(&file, path)?;
+    // Its writer may have finished between the opening and the lock.
+    name.exists().then(|| finish(file, &recording)).transpose()
+}
+
+/// What a journal held.
+#[derive(Default)]
+struct Content {
+    shots: u64,
+    /// The stamp of the file that the run may replace.
+    replaces: Vec<u8>,
+    damaged: bool,
+}
+
+/// Every step can be repeated, and the journal goes last, so a kill in here loses nothing either.
+pub(crate) fn finish(file: File, recording: &Path) -> Result<Finished> {
+    let (name, partial) = (journal::path_of(recording), beside(recording, ".partial"));
+    let failure = |error| Error::io(recording, &error);
+    let content = transcribe(&file, recording, &partial).map_err(|error| {
+        let _ = fs::remove_file(&partial);
+        let remedy = format!("the shots are safe in {}, and `sonolith recover` completes the file", name.display());
+        Error::new(recording, format!("not written ({error}); {remedy}"))
+    })?;
+    let mut warnings = Vec::new();
+    if content.shots == 0 {
+        fs::remove_file(&partial).map_err(failure)?;
+    } else {
+        if recording.exists() && journal::stamp(recording) != content.replaces {
+            let aside = unused(recording, "other");
+            fs::rename(recording, &aside).map_err(failure)?;
+            warnings.push(format!("another file had taken its name, and is now {}", aside.display()));
+        }
+        fs::rename(&partial, recording).map_err(failure)?;
+        journal::sync_folder(recording);
+    }
+    if content.damaged {
+        let aside = unused(&name, "damaged");
+        fs::rename(&name, &aside).map_err(failure)?;
+        warnings.push(format!(
+            "the journal is damaged after shot {}, and is kept as {}",
+            content.shots,
+            aside.display()
+        ));
+    } else {
+        fs::remove_file(&name).map_err(failure)?;
+    }
+    Ok(Finished { path: recording.into(), shots: content.shots, warnings })
+}
+
+fn unused(path: &Path, word: &str) -> PathBuf {
+    (1..).map(|n| beside(path, &format!(".{word}-{n}"))).find(|name| !name.exists()).unwrap_or_default()
+}
+
+fn transcribe(mut file: &File, recording: &Path, partial: &Path) -> Result<Content> {
+    let failure = |error| Error::io(&journal::path_of(recording), &error);
+    file.rewind().map_err(failure)?;
+    let (mut reader, mut entry) = (BufReader::with_capacity(READ_BYTES, file), Vec::new());
+    fill(&mut reader, MAGIC.len(), &mut entry).map_err(failure)?;
+    if !MAGIC.starts_with(&entry) {
+        return Err(Error::new(&journal::path_of(recording), "no journal that this sonolith knows; move it away"));
+    }
+    let mut writer = recording::Writer::create(partial)?;
+    let (mut content, mut streams, mut extends, mut copying) = (Content::default(), Vec::new(), false, false);
+    // An entry that is cut short was being written at the kill, and had not been reported as stored.
+    while fill(&mut reader, 8, &mut entry).map_err(failure)? {
+        let [length, crc] = [0, 4].map(|at| u32::from_le_bytes([0, 1, 2, 3].map(|n| entry[at + n])));
+        if length as usize > 2 * sonolith_link::record::MAX_RECORD_BYTES {
+            content.damaged = true;
+            break;
+        }
+        if !fill(&mut reader, length as usize, &mut entry).map_err(failure)? {
+            break;
+        }
+        let shots = content.shots;
+        let understood = match entry.split_first().filter(|_| crc32fast::hash(&entry) == crc) {
+            Some((&tag @ (REPLACES | EXTENDS), stamp)) => {
+                (content.replaces, extends, copying) = (stamp.to_vec(), tag == EXTENDS, tag == EXTENDS);
+                true
+            }
+            Some((&COPIED, _)) => std::mem::take(&mut copying),
+            Some((&STREAM, record)) => Description::read(record).map(|read| streams.extend(read.streams)).is_some(),
+            Some((&SHOT, record)) => {
+                if let Some((_, shot)) = read_shot(&streams, record) {
+                    writer.push(shot)?;
+                    content.shots += 1;
+                }
+                content.shots > shots
+            }
+            _ => false,
+        };
+        if !understood {
+            content.damaged = true;
+            break;
+        }
+    }
+    if copying {
+        // The recording that was being copied in is still whole, and the copy is not.
+        content.shots = 0;
+    } else if extends && journal::stamp(recording) == content.replaces {
+        writer.inherit(&recording::Reader::open(recording)?)?;
+    }
+    writer.finish()?;
+    Ok(content)
+}
+
+/// Reads `count` bytes, or as many as there are, and says whether they were all there.
+fn fill(reader: &mut impl Read, count: usize, bytes: &mut Vec<u8>) -> io::Result<bool> {
+    bytes.clear();
+    Ok(reader.take(count as u64).read_to_end(bytes)? == count)
+}

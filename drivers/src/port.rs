@@ -1,0 +1,190 @@
+//! A serial or TCP line whose timeouts are on silence, and that can be opened again.
+
+use crate::connection::GLANCE;
+use crate::{Connection, Error, Flow, Parity, Result};
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+const READ_BYTES: usize = 1 << 16;
+/// A board that restarts when its port opens is deaf for about 2 s.
+const WAKING: Duration = Duration::from_secs(3);
+/// Pause between tries to open a port that has gone.
+const REOPEN_PAUSE: Duration = Duration::from_millis(100);
+
+trait Line: Read + Write + Send {}
+impl<T: Read + Write + Send> Line for T {}
+
+pub(crate) struct Port {
+    pub(crate) settings: Connection,
+    baud: u32,
+    line: Option<Box<dyn Line>>,
+    buffer: Vec<u8>,
+    unread: std::ops::Range<usize>,
+}
+
+impl Port {
+    pub(crate) fn open(settings: &Connection, usual_baud: u32) -> Result<Self> {
+        let baud = settings.baud.unwrap_or(usual_baud).max(1);
+        let mut port = Self { settings: settings.clone(), baud, line: None, buffer: vec![0; READ_BYTES], unread: 0..0 };
+        port.connect()?;
+        Ok(port)
+    }
+
+    fn connect(&mut self) -> Result<()> {
+        let line = match self.settings.port.strip_prefix("tcp://") {
+            Some(address) => open_tcp(address, self.settings.timeout).map_err(|error| {
+                format!("cannot connect ({error}); check that it is tcp://HOST:PORT and that the instrument is on")
+            }),
+            None => open_serial(&self.settings, self.baud),
+        };
+        self.line = Some(line.map_err(|cause| Error::Disconnected(self.about(cause)))?);
+        self.unread = 0..0;
+        self.log('#', b"opened");
+        Ok(())
+    }
+
+    /// Opens the port again if it has gone, trying for as long as the patience lasts.
+    pub(crate) fn reconnect(&mut self) -> Result<()> {
+        let start = Instant::now();
+        // The name of a pseudo-terminal that has closed passes to whoever opens the next one.
+        while self.line.is_none() && !is_pseudo_terminal(Path::new(&self.settings.port)) {
+            self.settings.stop.sleep(REOPEN_PAUSE)?;
+            if self.connect().is_err() && start.elapsed() > self.settings.patience {
+                break;
+            }
+        }
+        let gone = "disconnected, and it did not come back; check the cable and the instrument's power";
+        if self.line.is_some() { Ok(()) } else { Err(Error::Refused(self.about(gone))) }
+    }
+
+    /// A message that starts with the port's name.
+    pub(crate) fn about(&self, message: impl std::fmt::Display) -> String {
+        format!("{}: {message}", self.settings.port)
+    }
+
+    pub(crate) fn warn(&self, message: &str) {
+        self.log('#', message.as_bytes());
+        (self.settings.warn)(message);
+    }
+
+    pub(crate) fn no_answer(&self, what: &str) -> Error {
+        let remedy = format!("check the cable, the instrument's power and the line's speed ({} baud here)", self.baud);
+        Error::Silent(self.about(format_args!("no answer {what}; {remedy}")))
+    }
+
+    /// How long an instrument may take to give its first answer.
+    pub(crate) fn greeting_time(&self) -> Duration {
+        self.settings.timeout + WAKING
+    }
+
+    /// How long the line needs for this many bytes, at ten bits each.
+    pub(crate) fn transfer_time(&self, bytes: usize) -> Duration {
+        Duration::from_secs_f64(10.0 * bytes as f64 / f64::from(self.baud))
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.log('>', bytes);
+        let (start, mut rest) = (Instant::now(), bytes);
+        while !rest.is_empty() {
+            match self.line.as_mut().map_or(Ok(0), |line| line.write(rest)) {
+                Ok(count @ 1..) => rest = &rest[count..],
+                Err(error) if is_wait(&error) && start.elapsed() < self.settings.timeout => {}
+                Err(error) if is_wait(&error) => {
+                    return Err(Error::Silent(self.about("the instrument takes no bytes; check the flow control")));
+                }
+                _ => return Err(self.lost()),
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes that have come and are not consumed; none after `silence` without any.
+    pub(crate) fn peek(&mut self, silence: Duration) -> Result<&[u8]> {
+        let start = Instant::now();
+        while self.unread.is_empty() {
+            if self.settings.stop.is_set() {
+                return Err(Error::Stopped);
+            }
+            match self.line.as_mut().map_or(Ok(0), |line| line.read(&mut self.buffer)) {
+                Ok(count @ 1..) => {
+                    self.unread = 0..count;
+                    self.log('<', &self.buffer[..count]);
+                }
+                Err(error) if is_wait(&error) && start.elapsed() < silence => {}
+                Err(error) if is_wait(&error) => break,
+                // An unplugged adapter reads zero bytes for ever.
+                _ => return Err(self.lost()),
+            }
+        }
+        Ok(&self.buffer[self.unread.clone()])
+    }
+
+    pub(crate) fn consume(&mut self, count: usize) {
+        self.unread.start += count;
+    }
+
+    fn lost(&mut self) -> Error {
+        // Closing it lets a USB adapter come back under the same name.
+        self.line = None;
+        Error::Disconnected(self.about("disconnected"))
+    }
+
+    fn log(&self, mark: char, bytes: &[u8]) {
+        if let Some(trace) = &self.settings.trace {
+            trace.log(&self.settings.port, mark, bytes);
+        }
+    }
+}
+
+fn is_wait(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted)
+}
+
+fn is_pseudo_terminal(path: &Path) -> bool {
+    path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys")
+}
+
+fn open_tcp(address: &str, timeout: Duration) -> io::Result<Box<dyn Line>> {
+    let mut stream = Err(ErrorKind::NotFound.into());
+    for address in address.trim_end_matches('/').to_socket_addrs()? {
+        stream = stream.or_else(|_| TcpStream::connect_timeout(&address, timeout));
+    }
+    let stream = stream?;
+    stream.set_nodelay(true)?;
+    stream.set_read_timeout(Some(GLANCE))?;
+    stream.set_write_timeout(Some(GLANCE))?;
+    Ok(Box::new(stream))
+}
+
+fn open_serial(settings: &Connection, baud: u32) -> std::result::Result<Box<dyn Line>, String> {
+    let parity = match settings.parity {
+        Parity::None => serialport::Parity::None,
+        Parity::Odd => serialport::Parity::Odd,
+        Parity::Even => serialport::Parity::Even,
+    };
+    let flow = match settings.flow {
+        Flow::None => serialport::FlowControl::None,
+        Flow::Hardware => serialport::FlowControl::Hardware,
+    };
+    let builder = serialport::new(&settings.port, baud).parity(parity).flow_control(flow).timeout(GLANCE);
+    // A pseudo-terminal would stay locked after its client is killed, and on macOS it takes no speed.
+    #[cfg(unix)]
+    let builder = match Path::new(&settings.port).canonicalize().is_ok_and(|path| is_pseudo_terminal(&path)) {
+        true => builder.exclusive(false).baud_rate(if cfg!(target_os = "macos") { 0 } else { baud }),
+        false => builder,
+    };
+    let line = builder.dtr_on_open(true).open().map_err(|error| match error.kind() {
+        serialport::ErrorKind::Io(ErrorKind::NotFound) => {
+            "no such port; `sonolith ports` lists them, and a network address is written tcp://HOST:PORT".into()
+        }
+        serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
+            "permission denied; on Linux, join the group that owns the port (usually `dialout`)".into()
+        }
+        _ => format!("cannot open it ({error}); check that it is a serial port and that no other program has it"),
+    })?;
+    // Not every adapter can, and the drivers pass over stale bytes anyway.
+    let _ = line.clear(serialport::ClearBuffer::Input);
+    Ok(Box::new(line))
+}

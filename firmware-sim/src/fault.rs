@@ -1,0 +1,42 @@
+use std::str::FromStr;
+
+/// The rate of a fault that is named without one.
+const USUAL_RATE: f64 = 0.02;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Corrupt,
+    Drop,
+    Garbage,
+    Stall,
+    Reset,
+    Unplug,
+}
+
+/// Something that goes wrong with a share of the messages, parsed from `NAME` or `NAME=RATE`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fault {
+    pub(crate) kind: Kind,
+    pub(crate) rate: f64,
+}
+
+impl FromStr for Fault {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (name, rate) = text.split_once('=').map_or((text, None), |(name, rate)| (name, Some(rate.trim())));
+        let kind = match name.trim().to_ascii_lowercase().as_str() {
+            "corrupt" => Kind::Corrupt,
+            "drop" => Kind::Drop,
+            "garbage" => Kind::Garbage,
+            "stall" => Kind::Stall,
+            "reset" => Kind::Reset,
+            "unplug" => Kind::Unplug,
+            _ => return Err("the faults are corrupt, drop, garbage, stall, reset and unplug".into()),
+        };
+        match rate.map_or(Ok(USUAL_RATE), str::parse) {
+            Ok(rate @ 0.0..=1.0) => Ok(Self { kind, rate }),
+            _ => Err("the rate is a share of the messages from 0 to 1, such as 0.02".into()),
+        }
+    }
+}

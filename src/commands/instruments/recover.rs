@@ -1,0 +1,30 @@
+//! `sonolith recover`: completes a recording whose writer was killed.
+
+use crate::output;
+use anyhow::Result;
+use sonolith_formats::ReadOptions;
+use std::path::PathBuf;
+
+/// Complete a recording whose writer was killed. Harmless on a whole one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sonolith recover run.h5")]
+pub struct Recover {
+    /// The recording, or its journal
+    #[arg(value_name = "FILE.h5")]
+    file: PathBuf,
+}
+
+impl Recover {
+    pub fn run(self) -> Result<()> {
+        let is_journal = self.file.extension().is_some_and(|ending| ending == "journal");
+        let path = if is_journal { self.file.with_extension("") } else { self.file };
+        if let Some(recovered) = sonolith_acquisition::recover(&path)? {
+            output::say(recovered);
+        } else {
+            let shots: usize =
+                sonolith_formats::open(&path, &ReadOptions::default())?.streams().iter().map(|s| s.1).sum();
+            output::say(format_args!("{}: whole already, with {shots} shots", path.display()));
+        }
+        Ok(())
+    }
+}

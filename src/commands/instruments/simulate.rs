@@ -1,0 +1,99 @@
+//! `sonolith simulate`: an instrument on a port, for trying drivers and scripts with no hardware.
+
+use super::live;
+use crate::commands::WrongCall;
+use crate::input::Input;
+use anyhow::{Context, Result, bail};
+use sonolith_acquisition::Replay;
+use sonolith_firmware_sim::tools::{Fired, Formation, Seabed, Shots};
+use sonolith_firmware_sim::{Device, Fault, Options, Simulator};
+use sonolith_waveform::Stream;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Simulate an instrument: print its port, then serve until stopped
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sonolith simulate sonic
+  sonolith simulate sonic --replay run.h5 --fault corrupt=0.02 --listen 127.0.0.1:5025")]
+pub struct Simulate {
+    #[arg(ignore_case = true)]
+    instrument: Instrument,
+    /// Serve the shots of this file (sonic and sappa)
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// corrupt, drop, garbage, stall, reset or unplug, at a rate per message (0.02 if not given); may be repeated
+    #[arg(long = "fault", value_name = "NAME[=RATE]")]
+    faults: Vec<Fault>,
+    /// Decides the noise, and which messages the faults strike
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Send as fast as the host reads, not at the line's speed
+    #[arg(long)]
+    unpaced: bool,
+    /// Serve on TCP, not on a pseudo-terminal; port 0 is any free one
+    #[arg(long, value_name = "127.0.0.1:PORT")]
+    listen: Option<SocketAddr>,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Instrument {
+    Sonic,
+    Sappa,
+}
+
+struct Replayed(Replay);
+
+impl Shots for Replayed {
+    fn identity(&self) -> String {
+        "sonolith replay".into()
+    }
+
+    fn streams(&self) -> Vec<Arc<Stream>> {
+        self.0.streams()
+    }
+
+    fn fire(&mut self, number: u32) -> io::Result<Fired> {
+        let found = self.0.shot(number as usize).map_err(io::Error::other)?;
+        Ok(found.map_or(Fired::NoMore, |(stream, shot)| Fired::Shot(stream, shot)))
+    }
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<()> {
+        let stop = live::stop_on_interrupt()?;
+        if self.listen.is_some_and(|address| !address.ip().is_loopback()) {
+            bail!(WrongCall("a simulator serves only this computer; use --listen 127.0.0.1:PORT".into()));
+        }
+        let device = self.device()?;
+        let mut options = Options::default();
+        (options.listen, options.faults, options.seed, options.unpaced) =
+            (self.listen, self.faults, self.seed, self.unpaced);
+        let mut simulator =
+            Simulator::start(device, &options).context("cannot open the simulator's port; try --listen 127.0.0.1:0")?;
+        writeln!(io::stdout(), "{}", simulator.port())?;
+        while stop.sleep(Duration::from_millis(100)).is_ok() {
+            simulator.check()?;
+        }
+        Ok(())
+    }
+
+    fn device(&self) -> Result<Device> {
+        Ok(match (self.instrument, &self.replay) {
+            (Instrument::Sonic | Instrument::Sappa, Some(path)) => {
+                let replay = Replay::new(self.input.open(path)?);
+                if replay.shots() == 0 {
+                    bail!("{}: it holds no waveforms to replay", path.display());
+                }
+                Device::tool(Replayed(replay))
+            }
+            (Instrument::Sonic, None) => Device::tool(Formation::new(self.seed)),
+            (Instrument::Sappa, None) => Device::tool(Seabed::new(self.seed)),
+        })
+    }
+}
