@@ -48,7 +48,9 @@ fn berea_lands_where_its_source_says_and_slows_when_unloaded() {
     let Some(berea) = shared("data/lab/berea") else { return };
     for (wave, expected_us) in [("P", 18.0..20.0), ("Sx", 30.0..32.0), ("Sy", 30.0..32.0)] {
         let files: Vec<_> = (14..=34).map(|shot| berea.join(format!("_{shot}{wave}.TRC"))).collect();
-        let times = times_us(&pulse(&files, &format!("--wave {wave} --time-unit us")));
+        let rows = pulse(&files, &format!("--wave {wave} --time-unit us --length 2.02in --delay 5us"));
+        assert!(rows.iter().all(|row| row["flag"].is_empty()), "{rows:?}");
+        let times = times_us(&rows);
         assert!(times.iter().all(|time| expected_us.contains(time)), "{wave}: {times:?}");
         assert!(times[2] > times[0] && times[0] > times[20] + 0.8, "{wave}: {times:?}");
     }

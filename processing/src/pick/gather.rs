@@ -80,6 +80,9 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Option<Vec<P
         return None;
     }
     let period = median(samples.iter().map(|x| dominant_period(&x[trigger..])));
+    if 2 * samples.iter().filter(|x| onset::is_tapered_noise(x, period)).count() > samples.len() {
+        return Some(vec![Pick::none(NO_ARRIVAL); traces.len()]);
+    }
     let skipped = trigger.saturating_sub(2 * period as usize);
     let pinned = live.iter().map(|&i| match known[i] {
         Some(UserPick::At(time_s)) => Some(axis.index(time_s).saturating_sub(skipped)),
@@ -211,7 +214,7 @@ impl Gather {
         let steady = at > 2 * width && spread(&x[at / 2..at]) < 3.0 * spread(&x[..at / 2]);
         let long_lead = steady || skipped > width;
         let stands_out = is_transient(x, self.period) || long_lead && peak(&x[at..]) > ARRIVAL_SIGMAS * noise;
-        if !stands_out || onset::is_tapered_noise(&whole.values, self.period) {
+        if !stands_out {
             return Pick::none(NO_ARRIVAL);
         }
         let time_s = whole.time_s((at + skipped) as f64);

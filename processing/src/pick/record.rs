@@ -75,8 +75,7 @@ impl Record {
         }
         let roughness = median(raw.values.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()));
         let sigma = period * (roughness / peak(&raw.values)).clamp(SMOOTHING_PERIODS.0, SMOOTHING_PERIODS.1);
-        let steps = raw.values.windows(2).map(|x| (x[1] - x[0]).abs()).filter(|step| *step > 0.0);
-        let rounding = steps.fold(f64::INFINITY, f64::min) / (12.0 * (1.0 + sigma)).sqrt();
+        let rounding = least_step(&raw.values) / (12.0 * (1.0 + sigma)).sqrt();
         let before_firing = smooth(&detrended(&before_firing, 0..before_firing.len()), sigma);
         let least_noise = rounding.max(spread(&before_firing).min(MOST_BORROWED_NOISE * peak(&raw.values)));
         Ok(Self {
@@ -168,15 +167,19 @@ fn padding(x: &[f64], period: f64) -> usize {
     if steady && first < peak(x) * if rough { 0.1 } else { 0.005 } { run } else { 0 }
 }
 
-/// Whether samples pile up at the highest or lowest value. A rounded crest spends at most 2.4 times as long on the
-/// digitiser's top step as on the next.
+/// The smallest change between neighbouring samples: the digitiser's step.
+fn least_step(x: &[f64]) -> f64 {
+    x.windows(2).map(|x| (x[1] - x[0]).abs()).filter(|step| *step > 0.0).fold(f64::INFINITY, f64::min)
+}
+
+/// Whether samples pile up at the highest or lowest value. A rounded crest spends no longer on the digitiser's top
+/// step than on the three below it together.
 pub(crate) fn is_clipped(x: &[f64]) -> bool {
-    let (level, reach) = (median(x.iter().copied()), spread(x));
+    let (level, reach, step) = (median(x.iter().copied()), spread(x), least_step(x));
     [1.0, -1.0].into_iter().any(|sign: f64| {
-        let highest_below = |top: f64| x.iter().map(|x| sign * x).filter(|x| *x < top).fold(f64::MIN, f64::max);
-        let count = |value: f64| x.iter().filter(|x| sign * **x == value).count();
-        let top = highest_below(f64::INFINITY);
+        let top = x.iter().map(|x| sign * x).fold(f64::MIN, f64::max);
+        let within = |depth: f64| x.iter().filter(|x| top - sign * **x <= depth).count();
         let flat = x.windows(3).any(|run| run.iter().all(|x| sign * x == top));
-        flat && top - sign * level > reach && count(top) >= 3 * count(highest_below(top))
+        flat && top - sign * level > reach && within(0.0) > 2 * (within(3.5 * step) - within(0.0))
     })
 }

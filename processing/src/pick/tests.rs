@@ -9,6 +9,8 @@ use std::f64::consts::{PI, TAU};
 const ONSET: f64 = 12.3456;
 const AXIS: (f64, f64, usize) = (-3.0, 0.025, 2000);
 
+type Signal<'a> = &'a dyn Fn(f64) -> f64;
+
 fn auto(trace: &Trace) -> Pick {
     pick_trace(trace, &Options::default())
 }
@@ -27,7 +29,7 @@ fn misses(tolerance: f64, pick: impl Fn(u64) -> Pick) -> Vec<(u64, Option<f64>)>
 fn a_first_break_survives_what_real_records_bring() {
     let wave = |t: f64| wavelet(t - ONSET);
     let crosstalk = |t: f64| if t > 0.0 { 20.0 * (-t / 0.3).exp() * (25.0 * t).cos() } else { 0.0 };
-    let cases: [(&str, f64, &dyn Fn(f64) -> f64); 9] = [
+    let cases: [(&str, f64, Signal); 9] = [
         ("noiseless", 0.0, &wave),
         ("clean", 0.001, &wave),
         ("noisy", 0.1, &wave),
@@ -38,9 +40,8 @@ fn a_first_break_survives_what_real_records_bring() {
         ("weak first arrival", 0.002, &|t| 0.04 * wave(t) + wave(t - 6.0)),
         ("weak first swing", 0.002, &|t| 0.05 * wave(t) + wave(t - 0.5)),
     ];
-    let missed = |(name, noise, signal): (_, _, &dyn Fn(f64) -> f64)| {
-        (name, misses(0.1, |seed| auto(&sampled(AXIS, noise, seed, signal))))
-    };
+    let missed =
+        |(name, noise, signal): (_, _, Signal)| (name, misses(0.1, |seed| auto(&sampled(AXIS, noise, seed, signal))));
     let failed: Vec<_> = cases.into_iter().map(missed).filter(|(_, missed)| missed.len() > 2).collect();
     assert_eq!(failed, []);
 }
