@@ -17,6 +17,8 @@
 //! ```
 
 mod journal;
+pub mod plan;
+mod reconcile;
 mod recovery;
 mod replay;
 mod store;

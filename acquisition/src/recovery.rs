@@ -1,6 +1,7 @@
 //! From a journal to its recording. The end of a run and the recovery after a kill are the same steps.
 
 use crate::journal::{self, COPIED, EXTENDS, MAGIC, REPLACES, SHOT, STREAM, beside};
+use crate::reconcile::Reconciler;
 use sonolith_formats::{Error, Result, recording};
 use sonolith_link::shots::{Description, read_shot};
 use std::fmt;
@@ -102,7 +103,7 @@ fn transcribe(mut file: &File, recording: &Path, partial: &Path) -> Result<Conte
     if !MAGIC.starts_with(&entry) {
         return Err(Error::new(&journal::path_of(recording), "no journal that this sonolith knows; move it away"));
     }
-    let mut writer = recording::Writer::create(partial)?;
+    let (mut writer, mut reconciler) = (recording::Writer::create(partial)?, Reconciler::default());
     let (mut content, mut streams, mut extends, mut copying) = (Content::default(), Vec::new(), false, false);
     // An entry that is cut short was being written at the kill, and had not been reported as stored.
     while fill(&mut reader, 8, &mut entry).map_err(failure)? {
@@ -121,10 +122,13 @@ fn transcribe(mut file: &File, recording: &Path, partial: &Path) -> Result<Conte
                 true
             }
             Some((&COPIED, _)) => std::mem::take(&mut copying),
-            Some((&STREAM, record)) => Description::read(record).map(|read| streams.extend(read.streams)).is_some(),
+            Some((&STREAM, record)) => {
+                let add = |read: Description| streams.extend(read.streams.iter().map(|s| reconciler.stream(s)));
+                Description::read(record).map(add).is_some()
+            }
             Some((&SHOT, record)) => {
                 if let Some((_, shot)) = read_shot(&streams, record) {
-                    writer.push(shot)?;
+                    writer.push(reconciler.shot(shot))?;
                     content.shots += 1;
                 }
                 content.shots > shots

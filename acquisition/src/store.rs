@@ -3,7 +3,7 @@
 use crate::{Journal, Result};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use sonolith_drivers::{Error::Stopped, Instrument, Stop};
-use sonolith_waveform::{Shot, fact};
+use sonolith_waveform::{Facts, Shot, fact};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 /// Shots, and bytes of samples, that may wait for the disk. Past that the instrument waits.
@@ -32,9 +32,10 @@ impl Outlet {
         if self.stop.is_set() { Err(Stopped.into()) } else { Ok(()) }
     }
 
-    /// Sends every shot that an instrument gives.
-    pub fn drain(&self, instrument: &mut dyn Instrument) -> Result<()> {
-        while let Some(shot) = instrument.next_shot()? {
+    /// Sends every shot that an instrument gives, with these facts added.
+    pub fn drain(&self, instrument: &mut dyn Instrument, facts: &Facts) -> Result<()> {
+        while let Some(mut shot) = instrument.next_shot()? {
+            shot.facts.extend(facts);
             self.send(shot)?;
         }
         Ok(())

@@ -20,6 +20,11 @@ impl Stop {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// Takes the request back, so that a second one can be noticed.
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
     /// Whether the end was asked for.
     pub fn is_set(&self) -> bool {
         self.0.load(Ordering::Relaxed)

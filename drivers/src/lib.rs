@@ -11,19 +11,30 @@
 //! ```
 
 mod connection;
+mod digitiser;
 mod error;
+mod isco;
+mod keysight;
 mod link;
+mod pic0rick;
 mod port;
+mod rigol;
+mod scpi;
 mod setup;
+mod tektronix;
 mod trace;
 
 pub use connection::{Connection, Flow, Parity, Stop, serial_ports};
 pub use error::{Error, Result};
-pub use setup::Setup;
+pub use isco::Pump;
+pub use setup::{Setup, parse_volts};
 pub use trace::Trace;
 
 use port::Port;
 use sonolith_waveform::Shot;
+
+/// The fact that holds what a stream's instrument calls itself.
+pub const INSTRUMENT: &str = "instrument";
 
 /// A source of shots. It mends what it can by itself, so an error ends the run.
 pub trait Instrument: Send {
@@ -56,6 +67,10 @@ impl Model {
     pub const ALL: &[Model] = &[
         Model { name: "sonic", baud: 921_600, open: link::open },
         Model { name: "sappa", baud: 921_600, open: link::open },
+        Model { name: "tektronix", baud: 9600, open: digitiser::open::<tektronix::Tds> },
+        Model { name: "keysight", baud: 9600, open: digitiser::open::<keysight::InfiniiVision> },
+        Model { name: "rigol", baud: 115_200, open: digitiser::open::<rigol::Ds1000z> },
+        Model { name: "pic0rick", baud: 115_200, open: digitiser::open::<pic0rick::Board> },
     ];
 
     /// The driver of this name, in any letter case.

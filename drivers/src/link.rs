@@ -1,11 +1,12 @@
 //! The host's side of the open link (`docs/link.md`), for `sonic`, `sappa` and any other tool that speaks it.
 
-use crate::{Error, Instrument, Port, Result, Setup};
+use crate::{Error, INSTRUMENT, Instrument, Port, Result, Setup};
 use sonolith_link::record::{MAX_RECORD_BYTES, VERSION};
 use sonolith_link::shots::{Description, read_shot};
 use sonolith_link::{Deframer, MAX_FRAME_BYTES, Message, Piece};
-use sonolith_waveform::Shot;
+use sonolith_waveform::{Shot, Stream};
 use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Silence after which a question is asked again.
@@ -17,6 +18,8 @@ struct Tool {
     port: Port,
     deframer: Deframer<Vec<u8>>,
     description: Description,
+    /// The streams of the description, with the tool's identity among their facts.
+    streams: Vec<Arc<Stream>>,
     session: u32,
     round: u32,
     /// The number of the shot that is arriving, and its bytes so far.
@@ -34,6 +37,7 @@ pub(crate) fn open(port: Port, setup: &Setup, shots: u64) -> Result<Box<dyn Inst
         port,
         deframer: Deframer::new(vec![0; MAX_FRAME_BYTES]),
         description: Description { identity: String::new(), window: 1, streams: Vec::new() },
+        streams: Vec::new(),
         session: 0,
         round: 0,
         shot: 0,
@@ -44,6 +48,14 @@ pub(crate) fn open(port: Port, setup: &Setup, shots: u64) -> Result<Box<dyn Inst
     };
     tool.change(setup)?;
     tool.description = tool.describe()?;
+    let named = |stream: &Arc<Stream>| {
+        let mut stream = Stream::clone(stream);
+        if stream.facts.get(INSTRUMENT).is_none() {
+            stream.facts.set(INSTRUMENT, tool.description.identity.as_str());
+        }
+        Arc::new(stream)
+    };
+    tool.streams = tool.description.streams.iter().map(named).collect();
     tool.wanted = vec![shots; tool.streams()];
     tool.end = shots.saturating_mul(tool.streams() as u64).try_into().unwrap_or(u32::MAX);
     Ok(Box::new(tool))
@@ -191,7 +203,7 @@ impl Instrument for Tool {
     fn next_shot(&mut self) -> Result<Option<Shot>> {
         while self.shot < self.end && self.receive_despite_faults()? {
             let unfit = || Error::Refused(self.port.about("a shot does not fit the tool's description of its stream"));
-            let (stream, shot) = read_shot(&self.description.streams, &self.record).ok_or_else(unfit)?;
+            let (stream, shot) = read_shot(&self.streams, &self.record).ok_or_else(unfit)?;
             self.record.clear();
             self.shot += 1;
             if let Some(left) = self.wanted[stream].checked_sub(1) {

@@ -13,6 +13,13 @@ const WAKING: Duration = Duration::from_secs(3);
 /// Pause between tries to open a port that has gone.
 const REOPEN_PAUSE: Duration = Duration::from_millis(100);
 
+/// Silence that shows an instrument to have nothing more to say.
+pub(crate) const QUIET: Duration = Duration::from_millis(100);
+/// Silence after which a greeting is said again.
+const HAIL_AGAIN: Duration = Duration::from_millis(400);
+/// The longest record that an earlier host may have left on its way.
+const LEFTOVER_BYTES: usize = 8192;
+
 trait Line: Read + Write + Send {}
 impl<T: Read + Write + Send> Line for T {}
 
@@ -123,6 +130,99 @@ impl Port {
 
     pub(crate) fn consume(&mut self, count: usize) {
         self.unread.start += count;
+    }
+
+    pub(crate) fn garbled(&self, message: impl std::fmt::Display) -> Error {
+        Error::Garbled(self.about(message))
+    }
+
+    /// The next byte, which stays unread, unless there is this much silence first.
+    pub(crate) fn next_byte(&mut self, silence: Duration) -> Result<Option<u8>> {
+        Ok(self.peek(silence)?.first().copied())
+    }
+
+    /// Exactly `count` bytes, however long they take, so long as they keep coming.
+    pub(crate) fn read_exact(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while bytes.len() < count {
+            let come = self.peek(self.settings.timeout)?;
+            let used = come.len().min(count - bytes.len());
+            bytes.extend_from_slice(&come[..used]);
+            self.consume(used);
+            if used == 0 {
+                let stalled = format!("the transfer stopped after {} of {count} bytes; check the cable", bytes.len());
+                return Err(Error::Silent(self.about(stalled)));
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// The answer to `question`, up to where `ended` holds. One that trickles slower than the line, or outgrows
+    /// `limit` bytes, is an error.
+    pub(crate) fn read_until(
+        &mut self,
+        question: &str,
+        limit: usize,
+        ended: impl Fn(&[u8]) -> bool,
+    ) -> Result<Vec<u8>> {
+        let (mut bytes, start) = (Vec::new(), Instant::now());
+        while !ended(&bytes) {
+            let Some(byte) = self.next_byte(self.settings.timeout)? else {
+                return Err(match bytes.len() {
+                    0 => self.no_answer(&format!("to `{question}`")),
+                    count => Error::Silent(
+                        self.about(format_args!("the answer to `{question}` stopped after {count} bytes")),
+                    ),
+                });
+            };
+            self.consume(1);
+            bytes.push(byte);
+            if bytes.len() > limit || start.elapsed() > 2 * (self.settings.timeout + self.transfer_time(bytes.len())) {
+                return Err(self.garbled(format_args!("the answer to `{question}` does not end")));
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// Throws away what comes until the line is quiet.
+    pub(crate) fn drain(&mut self) -> Result<()> {
+        let start = Instant::now();
+        while let count @ 1.. = self.peek(QUIET)?.len() {
+            self.consume(count);
+            if start.elapsed() > self.settings.timeout + self.transfer_time(LEFTOVER_BYTES) {
+                return Err(self.garbled("the instrument does not stop talking; restart it"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks until `answer` finds what it looks for, and leaves the line quiet. Instruments answer in order, so boot
+    /// text and late replies have then all gone by.
+    pub(crate) fn hail<T>(&mut self, question: &str, answer: impl Fn(&str) -> Option<T>) -> Result<T> {
+        let (mut heard, start) = (Vec::new(), Instant::now());
+        self.write(question.as_bytes())?;
+        while start.elapsed() < self.greeting_time() + self.transfer_time(heard.len()) {
+            let come = self.peek(HAIL_AGAIN)?;
+            let count = come.len();
+            heard.extend_from_slice(come);
+            self.consume(count);
+            if let Some(found) = answer(&String::from_utf8_lossy(&heard)) {
+                self.drain()?;
+                return Ok(found);
+            }
+            heard.drain(..heard.len().saturating_sub(LEFTOVER_BYTES));
+            if count == 0 {
+                self.write(question.as_bytes())?;
+            }
+        }
+        let said = heard.trim_ascii().rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
+        Err(match &said[..said.len().min(80)] {
+            [] => self.no_answer(&format!("to `{}`", question.trim().escape_default())),
+            said => Error::Silent(self.about(format_args!(
+                "it answers `{}`, unlike the instrument named; check the name, the port and the line's speed",
+                said.escape_ascii()
+            ))),
+        })
     }
 
     fn lost(&mut self) -> Error {

@@ -15,3 +15,11 @@ pub struct Setup {
     /// Trusts one transfer of a record that has no checksum, in place of two that agree.
     pub read_once: bool,
 }
+
+/// Reads a voltage above zero with its unit, such as `50mV`.
+pub fn parse_volts(text: &str) -> Result<f64, String> {
+    let lower = text.trim().trim_end_matches("/div").to_ascii_lowercase();
+    let in_unit = |(unit, volts): (&str, f64)| Some(lower.strip_suffix(unit)?.trim().parse::<f64>().ok()? * volts);
+    let volts = [("mv", 1e-3), ("v", 1.0)].into_iter().find_map(in_unit).filter(|v| v.is_finite() && *v > 0.0);
+    volts.ok_or_else(|| format!("`{text}` is no voltage; write it as 50mV or 0.05V"))
+}

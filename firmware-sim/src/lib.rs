@@ -11,11 +11,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bench;
 mod fault;
+mod isco;
+mod keysight;
+mod pic0rick;
+mod rigol;
+mod scpi;
 mod server;
 mod socket;
+mod tektronix;
 pub mod tools;
 
+pub use bench::{Bench, Core};
 pub use fault::Fault;
 pub use server::{Options, Simulator};
 

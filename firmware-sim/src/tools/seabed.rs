@@ -43,6 +43,10 @@ const SITES: [Site; 4] = [
     Site { name: "sand", vs_m_s: 45.0, qs: 15.0, frequency_hz: 120.0, askew_deg: 5.0 },
 ];
 
+/// The reference ground, on which the rig's geophone is moved out along a line.
+const BEACH: Site = Site { name: "wet sand", vs_m_s: 80.0, qs: 15.0, frequency_hz: 60.0, askew_deg: 0.0 };
+const BEACH_OFFSETS_M: [f64; 5] = [OFFSET_M, 2.5, 4.0, 7.0, 10.0];
+
 /// A pulse that starts at time zero, peaks near 1 and dies away in three periods.
 fn pulse(time_s: f64, frequency_hz: f64) -> f64 {
     let periods = (time_s * frequency_hz).max(0.0);
@@ -54,6 +58,8 @@ fn pulse(time_s: f64, frequency_hz: f64) -> f64 {
 pub struct Seabed {
     seed: u64,
     stream: Arc<Stream>,
+    offsets_m: &'static [f64],
+    site_at: fn(usize) -> Site,
 }
 
 impl Seabed {
@@ -64,13 +70,23 @@ impl Seabed {
 
     /// The seed decides the noise and the strength of each strike.
     pub fn new(seed: u64) -> Self {
-        let mut stream = Stream::new("shear", Kind::Geophone, 3, SAMPLES, SampleType::I16);
+        Self::laid_out(seed, &[OFFSET_M], Self::site_at)
+    }
+
+    /// The same rig on a beach, at offsets up to 10 m: the reference that the sea floor's Qs is measured against.
+    pub fn beach(seed: u64) -> Self {
+        Self::laid_out(seed, &BEACH_OFFSETS_M, |_| BEACH)
+    }
+
+    fn laid_out(seed: u64, offsets_m: &'static [f64], site_at: fn(usize) -> Site) -> Self {
+        let mut stream = Stream::new("shear", Kind::Geophone, 3 * offsets_m.len(), SAMPLES, SampleType::I16);
+        let components = offsets_m.iter().flat_map(|_| ["x", "y", "z"].map(String::from));
         stream.facts = Facts::new()
             .with(fact::DT_S, DT_S)
             .with(fact::T0_S, T0_S)
-            .with(fact::OFFSET_M, vec![OFFSET_M; 3])
-            .with(fact::COMPONENT, ["x", "y", "z"].map(String::from).to_vec());
-        Self { seed, stream: stream.into() }
+            .with(fact::OFFSET_M, offsets_m.iter().flat_map(|offset| [*offset; 3]).collect::<Vec<_>>())
+            .with(fact::COMPONENT, components.collect::<Vec<_>>());
+        Self { seed, stream: stream.into(), offsets_m, site_at }
     }
 
     /// The true sediment at a station, counted from 1.
@@ -91,15 +107,16 @@ impl Shots for Seabed {
     fn fire(&mut self, number: u32) -> io::Result<Fired> {
         let (station, polarity) =
             (number as usize / Self::STRIKES + 1, if number.is_multiple_of(2) { 1.0 } else { -1.0 });
-        let Site { vs_m_s, qs, frequency_hz, askew_deg, .. } = Self::site_at(station);
+        let Site { vs_m_s, qs, frequency_hz, askew_deg, .. } = (self.site_at)(station);
         let mut random = super::random(self.seed, number);
-        let (strength, hum_phase) = (random.random_range(0.85..1.15), random.random_range(0.0..TAU));
-        let shear = polarity * FULL_COUNTS * (-PI * frequency_hz * OFFSET_M / (qs * vs_m_s)).exp();
+        let (strength, hum_phase) = (random.random_range(0.95..1.05), random.random_range(0.0..TAU));
         let direction = [askew_deg.to_radians().sin(), askew_deg.to_radians().cos(), 0.0];
-        let counts = Array2::from_shape_fn((3, SAMPLES), |(axis, n)| {
-            let time_s = T0_S + DT_S * n as f64;
-            let waves = shear * direction[axis] * pulse(time_s - OFFSET_M / vs_m_s, frequency_hz)
-                + THUMP_COUNTS[axis] * pulse(time_s - OFFSET_M / THUMP_M_S, THUMP_HZ);
+        let counts = Array2::from_shape_fn((self.stream.channels, SAMPLES), |(channel, n)| {
+            let (offset_m, axis, time_s) = (self.offsets_m[channel / 3], channel % 3, T0_S + DT_S * n as f64);
+            let shear = polarity * FULL_COUNTS * (-PI * frequency_hz * offset_m / (qs * vs_m_s)).exp();
+            let spreading = OFFSET_M / offset_m;
+            let waves = shear * spreading.sqrt() * direction[axis] * pulse(time_s - offset_m / vs_m_s, frequency_hz)
+                + THUMP_COUNTS[axis] * spreading * pulse(time_s - offset_m / THUMP_M_S, THUMP_HZ);
             let hum = HUM_COUNTS * (TAU * HUM_HZ * time_s + hum_phase).sin();
             (strength * waves + hum + NOISE_COUNTS * random.sample::<f64, _>(StandardNormal)).round() as i16
         });

@@ -1,7 +1,9 @@
 //! Commands that talk to instruments, or stand in for them.
 
 mod acquire;
+mod demo;
 mod live;
+mod plan;
 mod ports;
 mod recover;
 mod replay;
@@ -9,6 +11,7 @@ mod simulate;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Demo(demo::Demo),
     Acquire(Box<acquire::Acquire>),
     Simulate(Box<simulate::Simulate>),
     Replay(Box<replay::Replay>),
@@ -19,6 +22,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
+            Self::Demo(command) => command.run(),
             Self::Acquire(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Replay(command) => command.run(),

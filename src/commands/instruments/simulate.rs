@@ -6,7 +6,7 @@ use crate::input::Input;
 use anyhow::{Context, Result, bail};
 use sonolith_acquisition::Replay;
 use sonolith_firmware_sim::tools::{Fired, Formation, Seabed, Shots};
-use sonolith_firmware_sim::{Device, Fault, Options, Simulator};
+use sonolith_firmware_sim::{Bench, Core, Device, Fault, Options, Simulator};
 use sonolith_waveform::Stream;
 use std::io::{self, Write};
 use std::net::SocketAddr;
@@ -37,14 +37,39 @@ pub struct Simulate {
     /// Serve on TCP, not on a pseudo-terminal; port 0 is any free one
     #[arg(long, value_name = "127.0.0.1:PORT")]
     listen: Option<SocketAddr>,
+    /// Also serve an ISCO pump that loads the same core, and print its port on the second line
+    #[arg(long)]
+    with_pump: bool,
     #[command(flatten)]
     input: Input,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Instrument {
+pub enum Instrument {
     Sonic,
     Sappa,
+    Tektronix,
+    Keysight,
+    Rigol,
+    Pic0rick,
+    /// A pic0rick with the DSP firmware
+    Pic0rickDsp,
+    Isco,
+}
+
+impl Instrument {
+    pub fn device(self, bench: &Bench, seed: u64) -> Device {
+        match self {
+            Self::Sonic => Device::tool(Formation::new(seed)),
+            Self::Sappa => Device::tool(Seabed::new(seed)),
+            Self::Tektronix => Device::tektronix(bench),
+            Self::Keysight => Device::keysight(bench),
+            Self::Rigol => Device::rigol(bench),
+            Self::Pic0rick => Device::pic0rick(bench),
+            Self::Pic0rickDsp => Device::pic0rick_dsp(bench),
+            Self::Isco => Device::isco(bench),
+        }
+    }
 }
 
 struct Replayed(Replay);
@@ -70,30 +95,34 @@ impl Simulate {
         if self.listen.is_some_and(|address| !address.ip().is_loopback()) {
             bail!(WrongCall("a simulator serves only this computer; use --listen 127.0.0.1:PORT".into()));
         }
-        let device = self.device()?;
+        let bench = Bench::new(Core::default(), self.seed, 1.0);
+        let devices = [Some(self.device(&bench)?), self.with_pump.then(|| Device::isco(&bench))];
         let mut options = Options::default();
         (options.listen, options.faults, options.seed, options.unpaced) =
             (self.listen, self.faults, self.seed, self.unpaced);
-        let mut simulator =
-            Simulator::start(device, &options).context("cannot open the simulator's port; try --listen 127.0.0.1:0")?;
-        writeln!(io::stdout(), "{}", simulator.port())?;
+        let mut simulators = Vec::new();
+        for device in devices.into_iter().flatten() {
+            let started = Simulator::start(device, &options);
+            let simulator = started.context("cannot open the simulator's port; try --listen 127.0.0.1:0")?;
+            writeln!(io::stdout(), "{}", simulator.port())?;
+            simulators.push(simulator);
+            options.listen.iter_mut().for_each(|address| address.set_port(0));
+        }
         while stop.sleep(Duration::from_millis(100)).is_ok() {
-            simulator.check()?;
+            simulators.iter_mut().try_for_each(Simulator::check)?;
         }
         Ok(())
     }
 
-    fn device(&self) -> Result<Device> {
-        Ok(match (self.instrument, &self.replay) {
-            (Instrument::Sonic | Instrument::Sappa, Some(path)) => {
-                let replay = Replay::new(self.input.open(path)?);
-                if replay.shots() == 0 {
-                    bail!("{}: it holds no waveforms to replay", path.display());
-                }
-                Device::tool(Replayed(replay))
-            }
-            (Instrument::Sonic, None) => Device::tool(Formation::new(self.seed)),
-            (Instrument::Sappa, None) => Device::tool(Seabed::new(self.seed)),
-        })
+    fn device(&self, bench: &Bench) -> Result<Device> {
+        let Some(path) = &self.replay else { return Ok(self.instrument.device(bench, self.seed)) };
+        if !matches!(self.instrument, Instrument::Sonic | Instrument::Sappa) {
+            bail!(WrongCall("only sonic and sappa can --replay a file, since only they describe their streams".into()));
+        }
+        let replay = Replay::new(self.input.open(path)?);
+        if replay.shots() == 0 {
+            bail!("{}: it holds no waveforms to replay", path.display());
+        }
+        Ok(Device::tool(Replayed(replay)))
     }
 }

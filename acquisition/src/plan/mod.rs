@@ -1,0 +1,125 @@
+//! Unattended pressure runs, from a TOML file that `docs/acquire.md` describes.
+
+mod average;
+mod file;
+mod loading;
+mod run;
+
+pub use run::{Progress, Run};
+
+use crate::{Error, Result};
+use sonolith_drivers::{Connection, Model, Setup};
+use sonolith_waveform::{Facts, fact};
+use std::path::{Path, PathBuf};
+
+/// The fact that numbers a shot's pressure step, from 1.
+pub const STEP: &str = "step";
+/// The fact that holds the pressure that a step asked for; `pressure_pa` is the measured one.
+pub const SET_PRESSURE_PA: &str = "set_pressure_pa";
+
+/// What to do with the pump when a run ends.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Ending {
+    /// Send nothing: the pump keeps its last set point.
+    #[default]
+    Hold,
+    /// Stop the motor.
+    Stop,
+    /// Ramp down to zero, then stop the motor.
+    Release,
+}
+
+/// One wave to record at every step.
+#[derive(Debug, Clone)]
+struct Wave {
+    name: String,
+    setup: Setup,
+    delay_s: Option<f64>,
+    shots: usize,
+    average: usize,
+}
+
+/// A plan that has been checked. Its pressures, limit and ramp cannot be changed.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    /// The recording to write.
+    pub output: PathBuf,
+    /// Where the scope or pulser is.
+    pub scope: Connection,
+    /// Where the pump is.
+    pub pump: Connection,
+    /// How many times faster than the wall's the plan's clock runs. Above 1 is for simulators only.
+    speed: f64,
+    model: &'static Model,
+    sample: Facts,
+    waves: Vec<Wave>,
+    unit: u8,
+    limit_pa: f64,
+    ramp_pa_s: f64,
+    on_fault: Ending,
+    at_end: Ending,
+    pressures_pa: Vec<f64>,
+    tolerance_pa: f64,
+    steady_s: f64,
+    give_up_s: f64,
+}
+
+impl Plan {
+    /// Reads and checks a plan. Its output is found from the plan's folder.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = sonolith_formats::read_text(path)?;
+        file::parse(&text, path).map_err(|message| Error::Plan(format!("{}: {message}", path.display())))
+    }
+
+    /// The instrument that takes the shots.
+    pub fn model(&self) -> &'static Model {
+        self.model
+    }
+
+    /// What the plan says about the sample.
+    pub fn sample(&self) -> &Facts {
+        &self.sample
+    }
+
+    /// The system delay of the P wave and of the first shear wave, where the plan gives them.
+    pub fn delays_s(&self) -> [Option<f64>; 2] {
+        ['P', 'S'].map(|letter| self.waves.iter().find(|wave| wave.name.starts_with(letter))?.delay_s)
+    }
+
+    /// The number of shots that a whole run stores.
+    pub fn shots(&self) -> usize {
+        self.pressures_pa.len() * self.waves.iter().map(|wave| wave.shots).sum::<usize>()
+    }
+
+    /// The time that ramps and waits take, starting unloaded.
+    pub fn least_duration_s(&self) -> f64 {
+        let path: Vec<f64> = [0.0]
+            .iter()
+            .chain(&self.pressures_pa)
+            .chain((self.at_end == Ending::Release).then_some(&0.0))
+            .copied()
+            .collect();
+        let ramps_pa: f64 = path.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        ramps_pa / self.ramp_pa_s + self.steady_s * self.pressures_pa.len() as f64
+    }
+
+    /// Points the plan at simulators whose clock runs `speed` times faster than the wall's. Never give it a real pump.
+    pub fn simulate(&mut self, scope_port: &str, pump_port: &str, speed: f64) {
+        (self.scope, self.pump, self.speed) = (Connection::new(scope_port), Connection::new(pump_port), speed.max(1.0));
+    }
+
+    /// What must be the same for a run to continue another.
+    fn summary(&self) -> String {
+        let pressures: Vec<_> = self.pressures_pa.iter().map(|pa| format!("{:.4}", pa / 1e6)).collect();
+        let simulated = if self.speed > 1.0 { "simulated " } else { "" };
+        let waves: Vec<_> = self.waves.iter().map(|wave| format!("{} x {}", wave.shots, wave.name)).collect();
+        let (name, length_m) = (self.sample.text(file::SAMPLE).unwrap_or("sample"), self.sample.number(fact::LENGTH_M));
+        format!(
+            "{simulated}{name}, {:.3} mm: {} at {} MPa",
+            length_m.unwrap_or_default() * 1e3,
+            waves.join(", "),
+            pressures.join(", ")
+        )
+    }
+}
