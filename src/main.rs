@@ -1,5 +1,6 @@
 //! The `sonolith` program. Exit 0 is success, 1 a failure with its cause named, 2 a wrong call.
 
+mod columns;
 mod commands;
 mod corrections;
 mod input;

@@ -44,3 +44,7 @@ pub(crate) fn positive(quantity: &'static str, value: f64) -> Result<f64> {
 pub(crate) fn not_negative(quantity: &'static str, value: f64) -> Result<f64> {
     require(value >= 0.0, quantity, "zero or more", value)
 }
+
+pub(crate) fn fraction(quantity: &'static str, value: f64) -> Result<f64> {
+    require((0.0..=1.0).contains(&value), quantity, "between 0 and 1", value)
+}

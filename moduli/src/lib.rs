@@ -9,8 +9,34 @@
 //! # Ok::<(), sonolith_moduli::Error>(())
 //! ```
 
+pub mod anisotropy;
 mod error;
+pub mod gassmann;
+mod inclusion;
+pub mod index;
 mod isotropic;
+pub mod logs;
+mod material;
+mod mixture;
+mod pore_inversion;
+pub mod pores;
+pub mod porosity;
+mod pressure;
+mod regression;
+mod sand_mud;
+pub mod seismogram;
+mod self_consistent;
+pub mod shear;
+mod solve;
+mod transforms;
 
 pub use error::{Error, Result};
+pub use inclusion::Inclusion;
 pub use isotropic::{Moduli, Uncertain, poisson};
+pub use material::Material;
+pub use mixture::Mixture;
+pub use pressure::PressureCurve;
+pub use regression::{Comparison, Fit, Line};
+pub use sand_mud::{SandMud, Sediment};
+pub use self_consistent::self_consistent;
+pub use transforms::{Gardner, Mudrock, Raymer, RaymerPorosity, Wyllie};
