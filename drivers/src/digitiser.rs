@@ -12,6 +12,8 @@ const TRIES: std::ops::RangeInclusive<u32> = 3..=20;
 const TRANSFERS: usize = 4;
 /// Pause between looks at a scope that waits for its trigger.
 const POLL: Duration = Duration::from_millis(10);
+/// A scope needs this long to arm and stop, whatever the patience.
+const LEAST_TRIGGER_WAIT: Duration = Duration::from_secs(1);
 /// The share of the screen before the trigger, which shows the picker the noise.
 pub(crate) const PRETRIGGER: f64 = 0.1;
 
@@ -66,13 +68,11 @@ pub(crate) trait Digitiser: Default + Send + 'static {
 
 /// Polls until `done`, for as long as the patience lasts.
 pub(crate) fn await_trigger(port: &mut Port, mut done: impl FnMut(&mut Port) -> Result<bool>) -> Result<()> {
-    let start = Instant::now();
+    let (start, patience) = (Instant::now(), port.settings.patience.max(LEAST_TRIGGER_WAIT));
     while !done(port)? {
-        if start.elapsed() > port.settings.patience {
+        if start.elapsed() > patience {
             let remedy = "check that the pulser runs, and the scope's trigger source and level";
-            return Err(Error::Refused(
-                port.about(format_args!("no trigger in {:?}; {remedy}", port.settings.patience)),
-            ));
+            return Err(Error::Refused(port.about(format_args!("no trigger in {patience:?}; {remedy}"))));
         }
         port.settings.stop.sleep(POLL)?;
     }

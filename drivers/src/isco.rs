@@ -10,6 +10,8 @@ const PSI_PA: f64 = 6_894.757_293_168;
 const ROUNDING_PSI: f64 = 1.0;
 /// The protocol's number of tries. A pump that has answered before gets more, for as long as the patience lasts.
 const TRIES: u32 = 3;
+/// Tries at the dozen exchanges that take control.
+const CONTROL_TRIES: u32 = 8;
 const PROBLEMS: [&str; 4] = ["OVER PRESSURE", "UNDER PRESSURE", "CYLINDER EMPTY", "MOTOR FAILURE"];
 
 fn checksum(bytes: &[u8]) -> String {
@@ -67,7 +69,7 @@ impl Pump {
     /// Makes the pump hold the pressure that it has, and gives that pressure.
     pub fn take_control(&mut self) -> Result<f64> {
         let mut outcome = self.try_control();
-        for _ in 1..TRIES {
+        for _ in 1..CONTROL_TRIES {
             // A pump that restarts part of the way through refuses the rest.
             if matches!(outcome, Err(Error::Garbled(_))) {
                 outcome = self.try_control();
@@ -99,10 +101,12 @@ impl Pump {
         }
         self.set_psi = psi(pressure_pa);
         self.set("PRESS", "SETPRESSA", self.set_psi)?;
-        self.set("MAXPRESSA", "MAXPRESSA", psi(self.limit_pa))?;
         self.tell("CONST PRESS")?;
+        // Again, in case the change of mode brought back an old set point.
         self.set("PRESS", "SETPRESSA", self.set_psi)?;
         self.tell("RUN")?;
+        // Last, so that a limit that the pump refuses does not leave its motor stopped.
+        self.set("MAXPRESSA", "MAXPRESSA", psi(self.limit_pa))?;
         Ok(pressure_pa)
     }
 

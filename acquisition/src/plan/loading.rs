@@ -11,6 +11,8 @@ const TICK_S: f64 = 0.5;
 const LEAST_WALL_TICK_S: f64 = 0.002;
 /// The ramp waits for a pump that is this many ticks behind, or the pressure would jump when it caught up.
 const LAG_TICKS: f64 = 10.0;
+/// Restarts of the pump that one run puts up with.
+const MOST_RESTARTS: usize = 50;
 
 pub(super) struct Loading<'a> {
     plan: &'a Plan,
@@ -18,11 +20,12 @@ pub(super) struct Loading<'a> {
     stop: &'a Stop,
     /// `None` until the pump is under control.
     set_pa: Option<f64>,
+    restarts: usize,
 }
 
 impl<'a> Loading<'a> {
     pub(super) fn new(plan: &'a Plan, pump: Pump, stop: &'a Stop) -> Self {
-        Self { plan, pump, stop, set_pa: None }
+        Self { plan, pump, stop, set_pa: None, restarts: 0 }
     }
 
     /// Moves the set point towards a goal by at most `most_pa`, and gives the set point and the measured pressure.
@@ -32,6 +35,10 @@ impl<'a> Loading<'a> {
             if let Some(measured_pa) = self.pump.steer(next_pa)? {
                 self.set_pa = Some(next_pa);
                 return Ok((next_pa, measured_pa));
+            }
+            self.restarts += 1;
+            if self.restarts > MOST_RESTARTS {
+                return Err(Error::Plan("the pump keeps restarting; check its power".into()));
             }
         }
         let measured_pa = *self.set_pa.insert(self.pump.take_control()?);
@@ -73,7 +80,7 @@ impl<'a> Loading<'a> {
 
     /// Does what the plan says at its end, and tells how the pump is left.
     pub(super) fn end(&mut self, ending: Ending, tell: &dyn Fn(&str)) {
-        let Some(set_pa) = self.set_pa else { return };
+        let Some(set_pa) = self.set_pa else { return tell("the pump was not brought under control; check its panel") };
         let done = match ending {
             Ending::Hold => {
                 return tell(&format!("the pump is left as it is, with a set point of {:.3} MPa", set_pa / 1e6));
