@@ -47,7 +47,7 @@ pub(crate) fn open(port: Port, setup: &Setup, shots: u64) -> Result<Box<dyn Inst
         end: 0,
     };
     tool.change(setup)?;
-    tool.description = tool.describe()?;
+    tool.description = tool.greet()?;
     let named = |stream: &Arc<Stream>| {
         let mut stream = Stream::clone(stream);
         if stream.facts.get(INSTRUMENT).is_none() {
@@ -102,6 +102,19 @@ impl Tool {
             }
         }
         Err(self.port.no_answer("in the open link protocol"))
+    }
+
+    /// The first description. Silence ends the run at once, but a port that drops out is opened again.
+    fn greet(&mut self) -> Result<Description> {
+        let start = Instant::now();
+        loop {
+            match self.describe() {
+                Err(Error::Disconnected(_)) if start.elapsed() < self.port.settings.patience => {
+                    self.port.reconnect()?
+                }
+                outcome => return outcome,
+            }
+        }
     }
 
     fn window(&self) -> u32 {

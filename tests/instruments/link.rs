@@ -57,6 +57,18 @@ fn every_fault_heals_bit_for_bit() {
     copies(&format!("{faults} --seed 2 --listen 127.0.0.1:0"), |_| {});
 }
 
+#[test]
+fn a_tool_that_is_unplugged_while_it_describes_itself_is_still_found() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in 0..4 {
+        let (_simulator, port) = simulate(folder.path(), &format!("sappa --unpaced --fault unplug=0.6 --seed {seed}"));
+        succeeds(&mut program(
+            folder.path(),
+            &format!("acquire --instrument sappa --port {port} --shots 1 -o {seed}.h5"),
+        ));
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn all_256_bytes_cross_a_port_left_in_its_default_mode() {

@@ -54,7 +54,10 @@ fn simulate(folder: &Path, words: &str) -> (Running, String) {
 
 /// Every shot of a file, stream by stream.
 fn read(path: &Path) -> Vec<Vec<Shot>> {
-    let mut source = open(path, &ReadOptions::default()).unwrap();
+    // A copy, since a process that another test starts can inherit the HDF5 library's lock on the file.
+    let copy = tempfile::NamedTempFile::new().unwrap();
+    std::fs::copy(path, copy.path()).unwrap();
+    let mut source = open(copy.path(), &ReadOptions::default()).unwrap();
     (0..source.streams().len()).map(|stream| shots(&mut *source, stream).map(Result::unwrap).collect()).collect()
 }
 
