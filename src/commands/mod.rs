@@ -4,6 +4,7 @@ mod borehole;
 mod files;
 mod instruments;
 pub mod lab;
+mod rock;
 
 use anyhow::Result;
 use std::fmt;
@@ -15,6 +16,8 @@ pub enum Command {
     #[command(flatten)]
     Lab(lab::Command),
     #[command(flatten)]
+    Rock(rock::Command),
+    #[command(flatten)]
     Files(files::Command),
     #[command(flatten)]
     Instruments(instruments::Command),
@@ -25,6 +28,7 @@ impl Command {
         match self {
             Self::Borehole(command) => command.run(),
             Self::Lab(command) => command.run(),
+            Self::Rock(command) => command.run(),
             Self::Files(command) => command.run(),
             Self::Instruments(command) => command.run(),
         }

@@ -6,8 +6,16 @@ use sonolith_waveform::units::Dimension;
 use sonolith_waveform::{Cells, Column, Table};
 use std::fmt;
 
-/// Words that make a column something about a quantity, and not the quantity.
-const NOT_THE_VALUE: [&str; 10] = ["sigma", "sd", "std", "stdev", "err", "error", "uncertainty", "min", "max", "corr"];
+/// Words that make a column the standard deviation of a quantity.
+const SIGMA: [&str; 8] = ["sigma", "sd", "std", "stdev", "err", "error", "uncertainty", "σ"];
+/// Other words that, after a quantity's name, make a column something else: `DT_S` is no P slowness.
+#[rustfmt::skip]
+const NOT_THE_VALUE: [&str; 17] = [
+    "min", "max", "corr", "correction", "anisotropy", "s", "sm", "shear", "st", "stoneley", "grain", "matrix", "dry",
+    "fluid", "mud", "water", "ma",
+];
+/// A velocity and a slowness that differ by less than this share are one curve, rounded twice.
+const SAME_CURVE: f64 = 2e-3;
 /// Columns named in a message.
 const LISTED: usize = 40;
 
@@ -71,11 +79,21 @@ fn words(name: &str) -> Vec<String> {
 /// A column's name without its unit, and the unit.
 fn stem_and_unit(column: &Column) -> (&str, String) {
     let (stem, unit) = split_unit(&column.name, |unit| Dimension::of(unit).is_some());
+    let bracketed = column.name.trim_end().ends_with([')', ']', '}']);
+    let (stem, unit) = spaced_unit(&column.name).filter(|_| !bracketed).map_or((stem, unit), |(s, u)| (s, Some(u)));
     match unit {
         Some(unit) if column.unit.is_empty() => (stem, unit),
         Some(unit) if Dimension::of(&unit) == Dimension::of(&column.unit) => (stem, column.unit.clone()),
         _ => (&column.name, column.unit.clone()),
     }
+}
+
+/// A heading that ends in a quotient without its slash, as `Density G Cm3` and `vp-km-s` do.
+fn spaced_unit(heading: &str) -> Option<(&str, String)> {
+    let (rest, below) = heading.trim().rsplit_once([' ', '-', '.'])?;
+    let (stem, above) = rest.rsplit_once([' ', '-', '.', '_'])?;
+    let unit = format!("{above}/{below}");
+    Dimension::of(&unit).map(|_| (stem, unit))
 }
 
 fn is_empty(column: &Column) -> bool {
@@ -121,19 +139,20 @@ impl<'a> ColumnQuery<'a> {
         for (index, column) in table.columns.iter().enumerate() {
             let (stem, unit) = stem_and_unit(column);
             let (stem, fits) = (words(stem), self.converter(&unit).is_some());
-            let starts = (1..stem.len().min(4)).any(|count| names.contains(&stem[..count].concat()));
+            let other = |word: &String| SIGMA.iter().chain(&NOT_THE_VALUE).any(|other| other == word);
+            let starts = (1..stem.len().min(4))
+                .any(|count| names.contains(&stem[..count].concat()) && !stem[count..].iter().any(other));
             let called = names.contains(&stem.concat()) || names.contains(&words(&column.name).concat());
             if called && (fits || Dimension::of(&unit).is_none()) {
                 exact.push(index);
-            } else if starts && fits && !stem.iter().any(|word| NOT_THE_VALUE.contains(&word.as_str())) {
+            } else if starts && fits {
                 qualified.push(index);
             }
         }
         let mut rivals = if exact.is_empty() { qualified } else { exact };
         let Some(&first) = rivals.first() else { return Ok(None) };
         rivals.retain(|index| !is_empty(&table.columns[*index]));
-        let content = |index: &usize| (&table.columns[*index].cells, &table.columns[*index].unit);
-        rivals.dedup_by(|a, b| content(a) == content(b));
+        rivals.dedup_by(|a, b| self.are_one_curve(table, *a, *b));
         if rivals.len() > 1 {
             let remedy = if self.flag.is_empty() {
                 "rename all but one".into()
@@ -144,6 +163,43 @@ impl<'a> ColumnQuery<'a> {
             return Err(ColumnError(format!("{rivals} could each be {}; {remedy}", self.what)));
         }
         self.take(table, rivals.first().copied().unwrap_or(first), None).map(Some)
+    }
+
+    /// The standard deviation of a column that was found, in SI, if the table has one named after it, such as
+    /// `vp_sigma_m_s` or `VP_SD`. It may be in percent; with no unit of its own it is in the column's.
+    pub fn sigma(&self, table: &Table, of: &FoundColumn) -> Result<Option<FoundColumn>, ColumnError> {
+        let name = words(stem_and_unit(&table.columns[of.index]).0);
+        let is_sigma = |column: &Column| {
+            let (marks, rest): (Vec<_>, Vec<_>) =
+                words(stem_and_unit(column).0).into_iter().partition(|word| SIGMA.contains(&word.as_str()));
+            !marks.is_empty() && rest == name
+        };
+        let Some(index) = table.columns.iter().position(is_sigma) else { return Ok(None) };
+        let unit = Some(stem_and_unit(&table.columns[index]).1).filter(|unit| !unit.is_empty());
+        let unit = unit.unwrap_or_else(|| of.unit.clone());
+        let relative = self.dimension != Dimension::Fraction && Dimension::Fraction.scale(&unit).is_some();
+        let query = if relative { Self { dimension: Dimension::Fraction, ..*self } } else { *self };
+        let mut found = Self { flag: "", ..query }.take(table, index, Some(&unit))?;
+        let inverted = query.converter(&unit).is_some_and(|(_, inverted)| inverted);
+        for (sigma, value) in found.values.iter_mut().zip(&of.values) {
+            *sigma = sigma.zip(*value).map(|(sigma, value)| match (relative, inverted) {
+                (true, _) => sigma * value,
+                (_, true) => value * value / sigma,
+                _ => sigma,
+            });
+        }
+        Ok(Some(found))
+    }
+
+    fn are_one_curve(&self, table: &Table, a: usize, b: usize) -> bool {
+        let content = |index: usize| (&table.columns[index].cells, &table.columns[index].unit);
+        let same = |pair: (&Option<f64>, &Option<f64>)| match pair {
+            (Some(a), Some(b)) => (a - b).abs() <= SAME_CURVE * b.abs(),
+            (a, b) => a == b,
+        };
+        content(a) == content(b)
+            || matches!((self.take(table, a, None), self.take(table, b, None)),
+                (Ok(a), Ok(b)) if a.unit != b.unit && a.values.iter().zip(&b.values).all(same))
     }
 
     /// The column of this heading: exactly, else in any case, else without its unit.
@@ -179,13 +235,16 @@ impl<'a> ColumnQuery<'a> {
         self.dimension.scale(unit).map(|scale| (scale, false)).or(inverse.map(|scale| (scale, true)))
     }
 
-    /// A density's two units are a thousand times apart, so its numbers show which one they are in.
+    /// A density's two units are a thousand times apart, so its numbers show which one they are in. A share with no
+    /// unit is a fraction, unless most of its numbers are too large for one.
     fn infer(&self, column: &Column) -> Option<&'static str> {
         let mut values: Vec<f64> = (0..column.rows()).filter_map(|row| column.number(row)).collect();
         values.sort_by(f64::total_cmp);
         match (self.dimension, values.get(values.len() / 2)?) {
             (Dimension::Density, 0.5..=10.0) => Some("g/cm3"),
             (Dimension::Density, 500.0..=10_000.0) => Some("kg/m3"),
+            (Dimension::Fraction, 0.0..=1.0) => Some("fraction"),
+            (Dimension::Fraction, 1.5..=100.0) => Some("%"),
             _ => None,
         }
     }
