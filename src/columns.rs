@@ -20,8 +20,8 @@ pub fn vs() -> ColumnQuery<'static> {
     #[rustfmt::skip]
     const NAMES: &[&str] = &[
         "vs", "s velocity", "s vel", "velocity s", "vel s", "s wave", "s wave velocity", "s wave vel", "s wave speed",
-        "s speed", "shear", "shear velocity", "shear wave velocity", "vs1", "vs2", "dts", "dtsm", "dtsh", "dt4s",
-        "dt shear", "dts1", "dts2", "acs", "delta t s", "delta t shear", "s slowness", "slowness s", "s wave slowness",
+        "s speed", "shear", "shear velocity", "shear wave velocity", "dts", "dtsm", "dtsh", "dt4s",
+        "dt shear", "acs", "delta t s", "delta t shear", "s slowness", "slowness s", "s wave slowness",
         "shear slowness",
     ];
     ColumnQuery::new("S velocity", "--vs", NAMES, Dimension::Velocity)

@@ -4,7 +4,7 @@
 /// counts as one outside brackets, where an underscore may stand for a slash.
 pub(crate) fn split_unit(heading: &str, is_unit: impl Fn(&str) -> bool) -> (&str, Option<String>) {
     let heading = heading.trim_start_matches(['#', '%']).trim();
-    for (open, close) in [('(', ')'), ('[', ']'), ('{', '}')] {
+    for (open, close) in [('(', ')'), ('[', ']'), ('{', '}'), ('（', '）'), ('［', '］')] {
         if let Some((name, unit)) = heading.strip_suffix(close).and_then(|rest| rest.rsplit_once(open)) {
             return (name.trim(), Some(unit.trim().to_owned()));
         }

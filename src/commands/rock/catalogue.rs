@@ -1,6 +1,6 @@
 //! What describes a model to the command line, and what a model is given.
 
-use super::inputs::{Input, Unit};
+use super::inputs::{Input, Need, Unit};
 use super::{elastic, pore_models, series, transforms};
 use sonolith_moduli::{Material, Mixture};
 use sonolith_waveform::{Column, Table};
@@ -19,6 +19,14 @@ pub struct Model {
     /// Flags that hold text: name, description and default. `mineral` and the fluids are read as materials.
     pub options: &'static [[&'static str; 3]],
     pub work: Work,
+}
+
+impl Model {
+    /// The inputs of which one is enough, as for a transform that runs both ways. Most models have none.
+    pub fn alternatives(&self) -> Vec<&Input> {
+        let requires = self.inputs.iter().any(|input| input.need == Need::Required);
+        self.inputs.iter().filter(|input| !requires && input.need == Need::Optional).collect()
+    }
 }
 
 pub enum Work {

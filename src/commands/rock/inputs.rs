@@ -130,7 +130,6 @@ impl Input {
             let value = self.unit.parse(text).map_err(|cause| self.wrong(cause))?;
             Ok(Some(Values { values: vec![Some(value); rows], sigmas: None, column: None }))
         };
-        let is_value = |text: &&str| text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
         if let Some(text) = given.filter(|text| table.columns.is_empty() || is_value(text))
             && table.column(text).is_none()
         {
@@ -205,6 +204,11 @@ impl Input {
         let shown = format!("{value:.3} {}", self.unit.symbol);
         (!possible.contains(&value)).then(|| format!("{} of {} is impossible", self.about, shown.trim_end()))
     }
+}
+
+/// Whether a flag's text starts as a number does, and so is no column's name.
+pub fn is_value(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
 }
 
 pub fn read(path: &Path, name: Option<&str>) -> Result<Table> {

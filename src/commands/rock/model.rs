@@ -102,7 +102,11 @@ impl ModelCommand {
         let options: Vec<_> =
             model.options.iter().map(|[name, ..]| (*name, text(name).unwrap_or("").to_owned())).collect();
         // With an input still to find and no table named, the table is in the pipe.
-        let lacks = model.inputs.iter().any(|input| input.need == Need::Required && text(input.name()).is_none());
+        let unmet =
+            |input: &Input| text(input.name()).map_or(input.need == Need::Required, |text| !inputs::is_value(text));
+        let alternatives = model.alternatives();
+        let lacks = model.inputs.iter().any(unmet)
+            || (!alternatives.is_empty() && alternatives.iter().all(|input| text(input.name()).is_none()));
         let path = flags.get_one::<PathBuf>("path").cloned().or_else(|| (lacks && is_piped()).then(|| "-".into()));
         let log = options.iter().filter(|(name, _)| *name == "log").map(|(_, path)| PathBuf::from(path));
         let destination =
@@ -118,7 +122,11 @@ impl ModelCommand {
         let rows: Vec<Result<Row, String>> = (0..table.rows()).map(|n| row(&setup, &given, n)).collect();
         let (computed, flags) = match model.work {
             Work::Rows(results, work) => {
-                let (computed, flags, failures) = each_row(&rows, &given, results, work);
+                let (mut computed, flags, failures) = each_row(&rows, &given, results, work);
+                // A transform has columns only for the ways that its inputs allow.
+                if !alternatives.is_empty() && failures < rows.len() {
+                    computed.retain(|computed| (0..rows.len()).any(|row| computed.value.number(row).is_some()));
+                }
                 if path.is_none() && table.rows() == 1 && failures == 1 {
                     anyhow::bail!("{}", flags[0]);
                 }
@@ -174,8 +182,10 @@ fn gather<'a>(
         }
         given.push(values);
     }
-    if read.is_none() && made.is_empty() {
-        return Err(WrongCall(format!("give a table or a value; see `sonolith model {} --help`", model.name)).into());
+    let either: Vec<_> = model.alternatives().iter().map(|input| input.flag).collect();
+    let is_known = |(input, given): (&Input, &Option<Values>)| given.is_some() && either.contains(&input.flag);
+    if !either.is_empty() && !model.inputs.iter().zip(&given).any(is_known) {
+        return Err(WrongCall(format!("give {}, as a value or as a table's column", either.join(" or "))).into());
     }
     Ok((read.unwrap_or_else(|| Table::new(model.name, made)), given))
 }
@@ -239,12 +249,7 @@ fn each_row(
         let sigma = has_sigma.then(|| unit.column(&format!("{name}_sigma"), sigma).with_digits(3));
         Computed { value: unit.column(name, values), sigma }
     };
-    let mut computed: Vec<_> = results.iter().enumerate().map(column).collect();
-    // A model that runs both ways has columns only for the way that its inputs allow.
-    let is_filled = |computed: &Computed| (0..rows.len()).any(|row| computed.value.number(row).is_some());
-    if computed.iter().any(is_filled) && results.len() == 2 && results[0].1.dimension != results[1].1.dimension {
-        computed.retain(is_filled);
-    }
+    let computed: Vec<_> = results.iter().enumerate().map(column).collect();
     let flags = answers.iter().map(|answer| answer.as_ref().map_or_else(String::clone, |answer| answer.2.clone()));
     (computed, flags.collect(), answers.iter().filter(|answer| answer.is_err()).count())
 }
