@@ -29,9 +29,15 @@ impl Model {
     }
 }
 
+/// Gives a row's results, and may add to its flags.
+pub type RowWork = fn(&Row, &mut Vec<String>) -> sonolith_moduli::Result<Vec<Option<f64>>>;
+
+/// A material's flag, its phases, and what they come to: Hill's average of minerals, Wood's of fluids.
+pub type Constituent = (&'static str, Vec<(f64, Material)>, Material);
+
 pub enum Work {
     /// Results for each row, in SI, with their names and units. An absent result is `None`.
-    Rows(&'static [(&'static str, Unit)], fn(&Row, &mut Vec<String>) -> sonolith_moduli::Result<Vec<Option<f64>>>),
+    Rows(&'static [(&'static str, Unit)], RowWork),
     /// One result from all the rows.
     Whole(fn(&[Row], &Setup) -> anyhow::Result<Outcome>),
 }
@@ -51,8 +57,7 @@ pub struct Setup<'a> {
     pub model: &'static Model,
     pub table: &'a Table,
     pub options: Vec<(&'static str, String)>,
-    /// Each material's phases, and what they come to: Hill's average of minerals, Wood's of fluids.
-    pub materials: Vec<(&'static str, Vec<(f64, Material)>, Material)>,
+    pub materials: Vec<Constituent>,
     /// The inputs that are not columns.
     pub constants: Vec<(&'static str, f64)>,
 }
@@ -67,7 +72,7 @@ impl Setup<'_> {
         found.ok_or_else(|| crate::commands::WrongCall(format!("give --{name} as one value")).into())
     }
 
-    fn find(&self, name: &str) -> &(&'static str, Vec<(f64, Material)>, Material) {
+    fn find(&self, name: &str) -> &Constituent {
         self.materials.iter().find(|(own, ..)| *own == name).expect("a model asks only for materials that it lists")
     }
 

@@ -1,6 +1,6 @@
 //! `sonolith model`: any model of the catalogue, on flags or on a table.
 
-use super::catalogue::{Model, Outcome, Row, Setup, Work, models};
+use super::catalogue::{Constituent, Model, Outcome, Row, RowWork, Setup, Work, models};
 use super::inputs::{self, Input, Need, Unit, Values};
 use super::merge::{Computed, Destination, take_flags};
 use crate::commands::WrongCall;
@@ -190,9 +190,7 @@ fn gather<'a>(
     Ok((read.unwrap_or_else(|| Table::new(model.name, made)), given))
 }
 
-type Materials = Vec<(&'static str, Vec<(f64, Material)>, Material)>;
-
-fn materials(options: &[(&'static str, String)]) -> Result<Materials> {
+fn materials(options: &[(&'static str, String)]) -> Result<Vec<Constituent>> {
     let material = |(name, text): &(&'static str, String)| -> Result<_> {
         let phases = inputs::phases(text)?;
         let mixture = Mixture::new(&phases)?;
@@ -220,7 +218,7 @@ fn each_row(
     rows: &[Result<Row, String>],
     given: &[Option<Values>],
     results: &[(&str, Unit)],
-    work: fn(&Row, &mut Vec<String>) -> sonolith_moduli::Result<Vec<Option<f64>>>,
+    work: RowWork,
 ) -> (Vec<Computed>, Vec<String>, usize) {
     let sigmas: Vec<_> =
         given.iter().enumerate().filter_map(|(at, given)| Some((at, given.as_ref()?.sigmas.as_ref()?))).collect();
