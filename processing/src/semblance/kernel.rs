@@ -39,6 +39,7 @@ pub(super) struct Shape {
     rows: usize,
     /// Segments, in whole vectors.
     width: usize,
+    lanes: usize,
 }
 
 impl Shape {
@@ -47,7 +48,10 @@ impl Shape {
     }
 
     pub(super) fn cell(self, sample: usize) -> usize {
-        sample % self.rows * self.width + sample / self.rows
+        let (segment, row) = (sample / self.rows, sample % self.rows);
+        // The lanes are a power of two.
+        let lane = segment & (self.lanes - 1);
+        (segment - lane) * self.rows + row * self.lanes + lane
     }
 }
 
@@ -67,14 +71,19 @@ impl WithSimd for Run<'_, '_> {
     }
 }
 
+/// A vector from any place in each half of a row.
 #[inline(always)]
-fn load<S: Simd>(from: &[f32], at: usize) -> S::f32s {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + S::F32_LANES]))
+fn load_pair<S: Simd>(row: &[f32], at: usize, half: usize) -> [S::f32s; 2] {
+    let (first, second) = (&row[at..at + S::F32_LANES], &row[half + at..half + at + S::F32_LANES]);
+    [
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(first)),
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(second)),
+    ]
 }
 
 #[inline(always)]
-fn store<S: Simd>(to: &mut [f32], at: usize, value: S::f32s) {
-    to[at..at + S::F32_LANES].copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(&value)));
+fn add<S: Simd>(simd: S, a: [S::f32s; 2], b: [S::f32s; 2]) -> [S::f32s; 2] {
+    [simd.add_f32s(a[0], b[0]), simd.add_f32s(a[1], b[1])]
 }
 
 impl Run<'_, '_> {
@@ -83,98 +92,112 @@ impl Run<'_, '_> {
         let Self { plan, traces, noise_power, map } = self;
         let (lanes, receivers, window) = (S::F32_LANES, plan.receivers, plan.window);
         let vectors = plan.samples.div_ceil(lanes * window);
-        let shape = Shape { rows: plan.samples.div_ceil(lanes * vectors), width: lanes * vectors };
-        let Shape { rows, width } = shape;
+        let shape = Shape { rows: plan.samples.div_ceil(lanes * vectors), width: lanes * vectors, lanes };
+        let Shape { rows, width, .. } = shape;
         map.shape = shape;
 
         let longest = plan.moveouts.iter().map(|(whole, _)| *whole as usize).max().unwrap_or(0);
         let folded_rows = longest + rows + BLOCK + 1;
         // A row of sums is read up to a window's worth of segments past its end.
         let stride = width + (window / rows + 1).next_multiple_of(lanes);
-        let sums = (rows + BLOCK + 1) * stride;
-        let work = map.work.at_least(4 * sums + receivers * width * folded_rows);
-        let (work, folded) = work.split_at_mut(4 * sums);
-        work.fill(0.0);
+        let padded_rows = rows.next_multiple_of(N);
+        let (heads_length, squares_length) = (2 * stride * (padded_rows + 1), 2 * width * padded_rows);
+        let work = map.work.at_least(heads_length + squares_length + receivers * width * folded_rows);
+        // Each row of `heads` holds the sums of the rows before it: of the stack's squares, then of the traces'.
+        let (heads, work) = work.split_at_mut(heads_length);
+        let (squares, folded) = work.split_at_mut(squares_length);
+        let folded = &mut folded[..receivers * width * folded_rows];
+        heads.fill(0.0);
         fold(traces, folded, shape, lanes, folded_rows);
-        let folded = S::as_simd_f32s(folded).0;
-        let (squares, heads) = work.split_at_mut(2 * sums);
+        let (folded, squares) = (S::as_simd_f32s(folded).0, S::as_mut_simd_f32s(squares).0.as_chunks_mut::<2>().0);
 
         let zero = simd.splat_f32s(0.0);
         let count = simd.splat_f32s(receivers as f32);
         let floor = simd.splat_f32s((noise_power * (receivers * receivers * window) as f32).max(f32::MIN_POSITIVE));
         let values = map.values.at_least(map.slownesses * shape.cells());
         for (moveouts, out) in plan.moveouts.chunks_exact(receivers).zip(values.chunks_exact_mut(shape.cells())) {
-            for vector in 0..vectors {
-                let (mut coherent, mut total) = (zero, zero);
-                for first in (0..rows).step_by(N) {
-                    let (mut stack, mut power) = ([zero; N], [zero; N]);
-                    for (receiver, &(whole, part)) in moveouts.iter().enumerate() {
-                        let at = (receiver * vectors + vector) * folded_rows + whole as usize + first;
-                        let (trace, part) = (&folded[at..at + N + 1], simd.splat_f32s(part));
-                        for n in 0..N {
-                            let x = simd.mul_add_e_f32s(part, simd.sub_f32s(trace[n + 1], trace[n]), trace[n]);
-                            stack[n] = simd.add_f32s(stack[n], x);
-                            power[n] = simd.mul_add_e_f32s(x, x, power[n]);
-                        }
-                    }
-                    for n in 0..N {
-                        let (at, square) = ((first + n) * stride + vector * lanes, simd.mul_f32s(stack[n], stack[n]));
-                        (coherent, total) = (simd.add_f32s(coherent, square), simd.add_f32s(total, power[n]));
-                        store::<S>(squares, at, square);
-                        store::<S>(squares, sums + at, power[n]);
-                        store::<S>(heads, at + stride, coherent);
-                        store::<S>(heads, sums + at + stride, total);
-                    }
+            let groups = folded.chunks_exact(receivers * folded_rows).zip(squares.chunks_exact_mut(padded_rows));
+            for (vector, (traces, squares)) in groups.enumerate() {
+                for (block, squares) in squares.as_chunks_mut::<N>().0.iter_mut().enumerate() {
+                    *squares = stack::<S, N>(simd, &traces[block * N..], folded_rows, moveouts);
+                }
+                let (mut sums, across) = ([zero; 2], 2 * stride / lanes);
+                for (head, squares) in
+                    S::as_mut_simd_f32s(heads).0.chunks_exact_mut(across).skip(1).zip(&squares[..rows])
+                {
+                    sums = add(simd, sums, *squares);
+                    (head[vector], head[across / 2 + vector]) = sums.into();
                 }
             }
-            for lane in (0..width).step_by(lanes) {
-                // From the last row up, where the window ends `ahead` segments on, after `head` rows of that one.
-                let (mut ahead, mut head) = ((rows - 1 + window) / rows, (rows - 1 + window) % rows);
+            let groups = S::as_mut_simd_f32s(out).0.chunks_exact_mut(rows).zip(squares.chunks_exact(padded_rows));
+            for (vector, (out, squares)) in groups.enumerate() {
+                // The windows of the last rows end one segment further on than those of the first.
+                let (ahead, turn) = (window / rows, rows - window % rows);
                 let mut tail = [zero; 2];
-                let between = |ahead: usize, half: usize| {
-                    let whole = |segment| load::<S>(heads, half * sums + rows * stride + lane + segment);
-                    (1..ahead).fold(zero, |sum, segment| simd.add_f32s(sum, whole(segment)))
-                };
-                let mut middle = [between(ahead, 0), between(ahead, 1)];
-                for row in (0..rows).rev() {
-                    let mut sum = [zero; 2];
-                    for half in 0..2 {
-                        tail[half] = simd.add_f32s(tail[half], load::<S>(squares, half * sums + row * stride + lane));
-                        let end = load::<S>(heads, half * sums + head * stride + lane + ahead);
-                        sum[half] = simd.add_f32s(simd.add_f32s(tail[half], middle[half]), end);
+                for (part, ahead, first_head) in [(turn..rows, ahead + 1, 0), (0..turn, ahead, rows - turn)] {
+                    let (totals, mut between) = (&heads[2 * stride * rows..], [zero; 2]);
+                    for segment in 1..ahead {
+                        between = add(simd, between, load_pair::<S>(totals, vector * lanes + segment, stride));
                     }
-                    store::<S>(
-                        out,
-                        row * width + lane,
-                        simd.div_f32s(sum[0], simd.mul_add_e_f32s(count, sum[1], floor)),
-                    );
-                    if head == 0 {
-                        (ahead, head) = (ahead - 1, rows);
-                        middle = [between(ahead, 0), between(ahead, 1)];
+                    let heads = heads[2 * stride * first_head..][..2 * stride * part.len()].chunks_exact(2 * stride);
+                    for ((out, squares), head) in out[part.clone()].iter_mut().zip(&squares[part]).zip(heads).rev() {
+                        tail = add(simd, tail, *squares);
+                        let rest = add(simd, between, load_pair::<S>(head, vector * lanes + ahead, stride));
+                        let [coherent, total] = add(simd, tail, rest);
+                        *out = simd.div_f32s(coherent, simd.mul_add_e_f32s(count, total, floor));
                     }
-                    head -= 1;
                 }
             }
         }
     }
 }
 
-/// Lays out each trace as vectors of rows, with rows enough past the segment's end for the longest delay.
+/// For `N` rows along one moveout: the square of the traces' sum, and the sum of their squares.
+#[inline(always)]
+fn stack<S: Simd, const N: usize>(
+    simd: S,
+    traces: &[S::f32s],
+    apart: usize,
+    moveouts: &[(u32, f32)],
+) -> [[S::f32s; 2]; N] {
+    let mut sums = [[simd.splat_f32s(0.0); 2]; N];
+    // The nearest receiver needs no interpolation.
+    let still = usize::from(moveouts[0] == (0, 0.0));
+    if still == 1 {
+        for (sums, x) in sums.iter_mut().zip(&traces[..N]) {
+            *sums = [*x, simd.mul_f32s(*x, *x)];
+        }
+    }
+    for (receiver, &(whole, part)) in moveouts.iter().enumerate().skip(still) {
+        let (trace, part) = (&traces[receiver * apart + whole as usize..][..N + 1], simd.splat_f32s(part));
+        for (n, [sum, power]) in sums.iter_mut().enumerate() {
+            let x = simd.mul_add_e_f32s(part, simd.sub_f32s(trace[n + 1], trace[n]), trace[n]);
+            (*sum, *power) = (simd.add_f32s(*sum, x), simd.mul_add_e_f32s(x, x, *power));
+        }
+    }
+    for [sum, _] in &mut sums {
+        *sum = simd.mul_f32s(*sum, *sum);
+    }
+    sums
+}
+
+/// Lays out each vector of segments as its traces' rows, with enough past the segment's end for the longest delay.
 #[inline(always)]
 fn fold(traces: ArrayView2<'_, f32>, folded: &mut [f32], shape: Shape, lanes: usize, folded_rows: usize) {
     let mut blocks = folded.chunks_exact_mut(lanes * folded_rows);
-    for trace in traces.rows() {
-        for (first, block) in (0..shape.width).step_by(lanes).zip(&mut blocks) {
-            for row in 0..folded_rows {
-                let at = |lane: usize| trace.get((first + lane) * shape.rows + row).copied().unwrap_or(0.0);
-                if row < shape.rows {
-                    block[row * lanes..][..lanes].iter_mut().enumerate().for_each(|(lane, cell)| *cell = at(lane));
-                } else {
-                    // This row is an earlier one, moved along by a lane.
-                    let earlier = (row - shape.rows) * lanes;
-                    block.copy_within(earlier + 1..earlier + 1 + lanes, row * lanes);
-                    block[row * lanes + lanes - 1] = at(lanes - 1);
-                }
+    for first in (0..shape.width).step_by(lanes) {
+        for (trace, block) in traces.rows().into_iter().zip(&mut blocks) {
+            let trace = trace.as_standard_layout();
+            let trace = trace.as_slice().and_then(|trace| trace.get(first * shape.rows..)).unwrap_or_default();
+            block.fill(0.0);
+            for (lane, segment) in trace.chunks(shape.rows).take(lanes).enumerate() {
+                block.chunks_exact_mut(lanes).zip(segment).for_each(|(row, x)| row[lane] = *x);
+            }
+            // Each further row is an earlier one, moved along by a lane.
+            for row in shape.rows..folded_rows {
+                let earlier = (row - shape.rows) * lanes + 1;
+                block.copy_within(earlier..earlier + lanes, row * lanes);
+                block[row * lanes + lanes - 1] = trace.get((lanes - 1) * shape.rows + row).copied().unwrap_or(0.0);
             }
         }
     }

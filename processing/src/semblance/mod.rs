@@ -8,7 +8,7 @@
 //! let (offsets_m, dt_s) = ([3.0, 3.2, 3.4, 3.6], 10e-6);
 //! let traces = Array2::from_shape_fn((4, 256), |(r, n)| {
 //!     let cycles = (n as f64 * dt_s - offsets_m[r] * 400e-6) * 8e3;
-//!     ((6.28 * cycles).cos() * (-cycles * cycles).exp()) as f32
+//!     ((std::f64::consts::TAU * cycles).cos() * (-cycles * cycles).exp()) as f32
 //! });
 //! let plan = Semblance::plan(&offsets_m, dt_s, &[300e-6, 400e-6, 500e-6], 256, 30)?;
 //! let mut map = Coherence::default();

@@ -20,6 +20,8 @@ const BREAK_SIGMAS: f32 = 4.0;
 const WANTED_PRECISION: f64 = 0.002;
 /// ...but stays between these lengths, in periods.
 const WINDOW_PERIODS: (f64, f64) = (0.6, 4.0);
+/// Noise just ahead of the arrival can pass for its start; the search then goes on, this many times at most.
+const ATTEMPTS: usize = 3;
 /// A range of slowness whose ends are within this ratio is narrow.
 const NARROW: f64 = 1.7;
 /// Shear is at least this much slower than P, for a Poisson's ratio of zero.
@@ -69,10 +71,17 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
 
     let mut found = HeadWaves::default();
     let mut pick = |range| {
-        let (p, first_break) = front(first_arrival(range, setting, tools)?, setting, tools)?;
-        let in_range = (0.97 * range.0..1.03 * range.1).contains(&p.slowness_s_m.value);
-        // The greatest slowness that could have made this first break.
-        in_range.then_some((p, first_break, p.time_s / (0.9 * raw.nearest_m())))
+        let mut from = 0;
+        for _ in 0..ATTEMPTS {
+            let cell = first_arrival(range, from, setting, tools)?;
+            let in_range = |(p, _): &(Arrival, f64)| (0.97 * range.0..1.03 * range.1).contains(&p.slowness_s_m.value);
+            if let Some((p, first_break)) = front(cell, setting, tools).filter(in_range) {
+                // With the greatest slowness that could have made this first break.
+                return Some((p, first_break, p.time_s / (0.9 * raw.nearest_m())));
+            }
+            from = cell.start.max(from + 1);
+        }
+        None
     };
     let picked = match pick(range) {
         Some((p, _, most)) if p.slowness_s_m.value > most => pick((range.0, most)).or_else(|| pick(range)),
@@ -115,7 +124,7 @@ fn latest_delay(gather: &Gather, fluid_s_m: f64) -> f64 {
 
 /// The earliest window that is coherent at a slowness that could have got there by then. That bound is what rules out
 /// aliases: an alias is slower by a period for each receiver spacing, and so would come many periods later.
-fn first_arrival((least, most): (f64, f64), setting: &Setting<'_>, tools: &Tools) -> Option<Cell> {
+fn first_arrival((least, most): (f64, f64), from: usize, setting: &Setting<'_>, tools: &Tools) -> Option<Cell> {
     let (gather, search) = (&tools.filtered.gather, &tools.search);
     let best = |start: usize, first: usize| {
         let end_s = gather.time_s((first + search.window) as f64);
@@ -126,7 +135,7 @@ fn first_arrival((least, most): (f64, f64), setting: &Setting<'_>, tools: &Tools
     let earliest = setting.choices.earliest_s.map_or(0, |time_s| gather.sample(time_s) as usize);
     let step = search.window.div_ceil(8);
     let detected = |start: &usize| best(*start, *start).is_some_and(|cell| cell.coherence > threshold);
-    (earliest..search.starts()).step_by(step).filter(detected).find_map(|first| {
+    (earliest.max(from)..search.starts()).step_by(step).filter(detected).find_map(|first| {
         // The first window holds only the arrival's edge. Noise that lined up by chance does not last.
         let later = (first..first + search.window).step_by(step).filter_map(|start| best(start, first));
         let lasting = later.clone().filter(|cell| cell.coherence > threshold).count() * step * 4 >= search.window * 3;

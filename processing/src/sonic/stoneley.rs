@@ -61,7 +61,10 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
     let slowness = between(|point| point.slowness_s_m.value);
     let slowness_s_m = Estimate::new(slowness, between(|point| point.slowness_s_m.sigma).hypot(BIAS * slowness));
     let (time_s, coherence) = (gather.time_s(cell.start as f64), between(|point| point.coherence));
-    let sure = (range.0..range.1).contains(&slowness) && slowness_s_m.sigma < WEAK_SIGMA * slowness;
+    // A wave that lives only above the corner is a leaky P wave; the Stoneley wave is strongest at low frequency.
+    let sure = frequency_hz < 1.2 * band.end()
+        && (range.0..range.1).contains(&slowness)
+        && slowness_s_m.sigma < WEAK_SIGMA * slowness;
     sure.then_some(Arrival { slowness_s_m, time_s, coherence, frequency_hz })
 }
 

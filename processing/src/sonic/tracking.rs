@@ -76,7 +76,7 @@ impl Sonic {
                 .is_none_or(|first| WAVES[n](&again).is_some_and(|new| new.coherence > 0.8 * first.coherence))
         };
         let mut new_doubts = again.flags;
-        new_doubts.remove(Flag::NoShear);
+        [Flag::NoShear, Flag::SlowRock].into_iter().for_each(|flag| new_doubts.remove(flag));
         let no_new_doubt = new_doubts.code() & !level.flags.code() == 0;
         if no_new_doubt && (0..2).all(as_coherent) && (0..2).any(|n| settled(&again, n) && !settled(level, n)) {
             *level = again;

@@ -1,0 +1,123 @@
+//! What the shared wells do not hold: anisotropy, strong loss, each kind of damage by itself, thin beds.
+
+use crate::support::*;
+use crate::wells::*;
+use ndarray::{Array2, Axis, concatenate, s};
+use sonolith_processing::sonic::{Choices, Flag, Remark, Sonic};
+use sonolith_waveform::{Kind, fact};
+use std::sync::Arc;
+
+#[test]
+fn crossed_dipoles_give_both_shears_and_the_angle_that_they_were_turned_by() {
+    let (fast, slow) = (&SHALE[1], &gather(&rock(2500.0, 1020.0), Kind::Dipole, 50.0));
+    let mut crossed = stream(Kind::Dipole, 4 * RECEIVERS);
+    let names = ["xx", "xy", "yx", "yy"].iter().flat_map(|name| vec![name.to_string(); RECEIVERS]);
+    crossed.facts.set(fact::COMPONENT, names.collect::<Vec<_>>());
+    let crossed = Arc::new(crossed);
+    let turned = |degrees: f64, slow: &Array2<f64>| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let (xx, yy) = (fast * cos * cos + slow * sin * sin, fast * sin * sin + slow * cos * cos);
+        let xy = (fast - slow) * sin * cos;
+        concatenate(Axis(0), &[xx.view(), xy.view(), xy.view(), yy.view()]).unwrap()
+    };
+    let angles = [3.0, 30.0, 45.0, 70.0, 90.0, 125.0, 170.0];
+    let gathers = angles.iter().map(|angle| turned(*angle, slow)).chain([turned(30.0, fast)]);
+    let folder = tempfile::tempdir().unwrap();
+    let path = record(folder.path(), gathers.enumerate().map(|(level, traces)| shot(&crossed, &traces, level, 0.002)));
+
+    let log = table(&[&"sonic", &path]);
+    let azimuths = column(&log, "fast_azimuth_deg");
+    assert!(azimuths.iter().zip(angles).all(|(ours, truth)| (ours - truth).abs() < 0.5), "{azimuths:?}");
+    assert_eq!(share(&column(&log, "vs_fast_m_s"), &[1100.0; 8], 0.01), 1.0);
+    assert_eq!(share(&column(&log, "vs_slow_m_s")[..7], &[1020.0; 7], 0.01), 1.0);
+    assert!((column(&log, "anisotropy_percent")[1] - 7.55).abs() < 0.5);
+    assert!(azimuths[7].is_nan() && column(&log, "anisotropy_percent")[7] < 0.3, "isotropic rock has no azimuth");
+}
+
+#[test]
+fn qp_is_given_only_where_the_loss_stands_clear_of_the_spreading() {
+    let monopole = Arc::new(stream(Kind::Monopole, RECEIVERS));
+    let qp = |q: f64| {
+        let traces = gather(&rock(3600.0, 1900.0), Kind::Monopole, q);
+        Sonic::default().measure(&[shot(&monopole, &traces, 0, 1e-4)], &Choices::default()).qp
+    };
+    let lossy = qp(10.0).unwrap();
+    assert!((lossy.value - 10.0).abs() < 2.0 * lossy.sigma, "{lossy:?}");
+    assert_eq!(qp(100.0), None);
+}
+
+#[test]
+fn each_kind_of_damage_is_named_and_leaves_the_velocities_alone() {
+    type Damage = fn(&mut Array2<f64>);
+    let cases: [(Damage, Option<Remark>); 8] = [
+        (|x| x.row_mut(2).fill(0.0), Some(Remark::DeadChannel)),
+        (|x| x.row_mut(0).fill(f64::NAN), Some(Remark::DeadChannel)),
+        (|x| x.row_mut(4).mapv_inplace(|x| -x), Some(Remark::ReversedChannel)),
+        (|x| x[(1, 60)] += 3.0, Some(Remark::Spikes)),
+        (|x| x.slice_mut(s![3, 40..43]).fill(2.0), Some(Remark::Spikes)),
+        (|x| x.mapv_inplace(|x| x.clamp(-0.4, 0.4)), Some(Remark::Clipped)),
+        (|x| x.slice_mut(s![1, 30..50]).fill(f64::NAN), None),
+        (|x| x.indexed_iter_mut().for_each(|((r, n), x)| *x += r as f64 + 0.2 * (0.0045 * n as f64).sin()), None),
+    ];
+    for (case, (damage, remark)) in cases.into_iter().enumerate() {
+        let shots = [(Kind::Monopole, &SHALE[0]), (Kind::Dipole, &SHALE[1])].map(|(kind, clean)| {
+            let stream = Arc::new(stream(kind, RECEIVERS));
+            let noisy = shot(&stream, clean, case, 0.002);
+            let mut traces = Array2::from_shape_fn(clean.dim(), |(r, n)| noisy.trace(r)[n]);
+            damage(&mut traces);
+            shot(&stream, &traces, case, 0.0)
+        });
+        let level = Sonic::default().measure(&shots, &Choices::default());
+        let found = [level.compressional, level.shear].map(|arrival| arrival.unwrap().velocity_m_s().value);
+        assert_eq!(share(&found, &[2500.0, 1100.0], 0.015), 1.0, "case {case}: {level:?}");
+        assert!(
+            level.flags.is_empty() && remark.is_none_or(|remark| level.remarks.contains(remark)),
+            "case {case}: {level:?}"
+        );
+    }
+}
+
+#[test]
+fn repeated_firings_are_stacked_and_noise_alone_is_a_misfire() {
+    let dipole = Arc::new(stream(Kind::Dipole, RECEIVERS));
+    let firings = |traces, count| (0..count).map(|n| shot(&dipole, traces, n, 0.4)).collect::<Vec<_>>();
+    let sigma = |count| {
+        Sonic::default().measure(&firings(&SHALE[1], count), &Choices::default()).shear.map(|s| s.slowness_s_m.sigma)
+    };
+    let (stacked, single) = (sigma(64).unwrap(), sigma(1).unwrap_or(f64::INFINITY));
+    assert!(stacked < 0.8 * single, "{stacked} {single}");
+
+    let (silence, mut sonic) = (Array2::zeros((RECEIVERS, SAMPLES)), Sonic::default());
+    let monopole = Arc::new(stream(Kind::Monopole, RECEIVERS));
+    for seed in 0..300 {
+        let level = sonic
+            .measure(&[shot(&monopole, &silence, seed, 1.0), shot(&dipole, &silence, seed, 1.0)], &Choices::default());
+        assert!(level.compressional.is_none() && level.shear.is_none() && level.stoneley.is_none(), "{level:?}");
+        assert!(seed > 20 || level.flags.contains(Flag::Misfire), "{level:?}");
+    }
+}
+
+#[test]
+fn tracking_keeps_boundaries_and_thin_beds_and_mends_a_false_pick() {
+    let monopole = Arc::new(stream(Kind::Monopole, RECEIVERS));
+    let lime = gather(&rock(3600.0, 1900.0), Kind::Monopole, 50.0);
+    // Ringing of the tool, faster than the rock.
+    let ringing = Array2::from_shape_fn(lime.dim(), |(r, n)| {
+        let cycles = (n as f64 * 12e-6 - offsets()[r] * 190e-6 - 2e-4) * 9e3;
+        0.1 * (std::f64::consts::TAU * cycles).cos() * (-cycles * cycles).exp()
+    });
+    let rung = &SHALE[0] + &ringing;
+    let (shale, lime) = (&SHALE[0], &lime);
+    let beds =
+        [shale, shale, shale, &rung, shale, shale, shale, lime, shale, shale, shale, shale, lime, lime, lime, lime];
+    let folder = tempfile::tempdir().unwrap();
+    let path =
+        record(folder.path(), beds.iter().enumerate().map(|(level, traces)| shot(&monopole, traces, level, 0.002)));
+
+    let log = table(&[&"sonic", &path]);
+    let truth = beds.map(|traces| if traces == lime { 3600.0 } else { 2500.0 });
+    assert_eq!(share(&column(&log, "vp_m_s"), &truth, 0.015), 1.0, "{:?}", column(&log, "vp_m_s"));
+    assert_eq!(log[3]["remark"], "picked again near its neighbours");
+    let lonely: Vec<usize> = (0..16).filter(|n| log[*n]["flag"].contains("Vp unlike its neighbours")).collect();
+    assert_eq!(lonely, [7]);
+}

@@ -1,0 +1,10 @@
+//! Array sonic: against published curves, wells of known truth from another program, real granite, and wells made here.
+
+mod made;
+mod physics;
+mod recorded;
+mod robustness;
+#[path = "../support/mod.rs"]
+mod support;
+mod usage;
+mod wells;
