@@ -2,13 +2,11 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import h5py
 import numpy as np
+from timing import ROOT, SHARED
 
-ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
 sys.path.insert(0, str(SHARED / "bench"))
 
 import semblance_baseline as baseline  # noqa: E402

@@ -77,10 +77,15 @@ impl Input {
 
 /// [`Input::open`] with options that the command has added to.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    let mut source = open_quietly(path, options)?;
+    source.take_warnings().into_iter().for_each(output::warn);
+    Ok(source)
+}
+
+/// [`open`] for a first look, which leaves the file's warnings to whoever reads it next.
+pub fn open_quietly(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     if let Some(recovered) = sonolith_acquisition::recover(path)? {
         output::warn(recovered);
     }
-    let mut source = sonolith_formats::open(path, options)?;
-    source.take_warnings().into_iter().for_each(output::warn);
-    Ok(source)
+    Ok(sonolith_formats::open(path, options)?)
 }

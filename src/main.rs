@@ -5,6 +5,7 @@ mod commands;
 mod corrections;
 mod input;
 mod output;
+mod pages;
 mod quantity;
 mod well;
 

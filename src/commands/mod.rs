@@ -2,14 +2,17 @@
 
 mod borehole;
 mod files;
+mod help;
 mod instruments;
 pub mod lab;
 mod rock;
+mod pictures;
 
 use anyhow::Result;
 use std::fmt;
 
 #[derive(clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one, made once")]
 pub enum Command {
     #[command(flatten)]
     Borehole(borehole::Command),
@@ -21,6 +24,10 @@ pub enum Command {
     Files(files::Command),
     #[command(flatten)]
     Instruments(instruments::Command),
+    #[command(flatten)]
+    Pictures(pictures::Command),
+    Completions(help::Completions),
+    Manpages(help::Manpages),
 }
 
 impl Command {
@@ -29,6 +36,9 @@ impl Command {
             Self::Borehole(command) => command.run(),
             Self::Lab(command) => command.run(),
             Self::Rock(command) => command.run(),
+            Self::Pictures(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Manpages(command) => command.run(),
             Self::Files(command) => command.run(),
             Self::Instruments(command) => command.run(),
         }

@@ -88,7 +88,6 @@ impl Picks {
     }
 
     /// Replaces the file beside `data` whole or not at all. With no picks left, it is removed.
-    #[cfg_attr(not(test), allow(dead_code, reason = "for the page on which picks are corrected"))]
     pub fn save_beside(&self, data: &Path) -> Result<()> {
         let path = path_for(data);
         if self.0.is_empty() && !path.is_symlink() {

@@ -2,7 +2,6 @@
 
 mod depths;
 mod logs;
-pub mod redrawn;
 mod zones;
 
 use crate::commands::WrongCall;
@@ -186,14 +185,14 @@ impl Well {
                 let (dt, t0) = (shot.dt_s() * 1e6, shot.t0_s() * 1e6);
                 let about =
                     format!("{} ({}, {near:.4} to {far:.4} m, dt {dt:.3} us, t0 {t0:.1} us)", stream.name, stream.kind);
-                settings.push((format!("STREAM{}", n + 1), about));
+                settings.push((format!("STREAM_{}", n + 1), about));
             }
         }
         settings.extend(
             given.into_iter().filter_map(|(name, value, unit)| Some((name.into(), format!("{} {unit}", value?)))),
         );
         settings.extend(self.logs.taken.iter().map(|(name, column)| ((*name).into(), column.clone())));
-        settings.extend(self.zones.texts().enumerate().map(|(n, text)| (format!("ZONE{}", n + 1), text.into())));
+        settings.extend(self.zones.texts().enumerate().map(|(n, text)| (format!("ZONE_{}", n + 1), text.into())));
         settings
     }
 }
@@ -214,9 +213,8 @@ fn choose_streams(sources: &[Box<dyn Source>], files: &[PathBuf], names: &[Strin
     });
     let chosen: Vec<_> = wanted.map(|(place, _)| place).collect();
     let Some(first) = files.first() else { bail!(WrongCall("name a file of array sonic".into())) };
-    for (file, path) in
-        files.iter().enumerate().filter(|(file, _)| names.is_empty() && chosen.iter().all(|at| at.0 != *file))
-    {
+    if let Some(file) = (0..files.len()).find(|file| names.is_empty() && chosen.iter().all(|at| at.0 != *file)) {
+        let path = &files[file];
         if in_file(file).all(|(_, (_, shots))| *shots == 0) {
             bail!("{}: it holds no waveforms; a caliper or density log goes with --logs", path.display());
         }

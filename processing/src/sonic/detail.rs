@@ -1,5 +1,6 @@
 //! What a picture of one depth needs, beyond the measurements.
 
+use super::filter::Filtered;
 use super::gather::Gather;
 use super::station::Setting;
 use super::{Choices, Level, PhasePoint, Sonic, flexural, stoneley};
@@ -84,18 +85,27 @@ impl Detail {
         Self { kind, is_stoneley, offsets_m, t0_s, dt_s, traces, dispersion, fitted_s_m, dominant_hz }
     }
 
-    /// The coherence of these traces in windows of two periods. `None` for a negative slowness.
+    /// The coherence in windows of two periods, within the gather's own band and with noise damped, as the search for
+    /// arrivals sees it. `None` for a negative slowness.
     pub fn coherence(&self, slownesses_s_m: &[f64]) -> Option<CoherenceMap> {
-        let samples = self.traces.ncols();
-        let window = ((2.0 / (self.dominant_hz * self.dt_s)) as usize).clamp(2, samples / 2);
-        let plan = Semblance::plan(&self.offsets_m, self.dt_s, slownesses_s_m, samples, window).ok()?;
+        let Self { t0_s, dt_s, dominant_hz, .. } = *self;
+        let (data, offsets_m) = (self.traces.iter().copied().collect(), self.offsets_m.clone());
+        let raw = Gather { data, offsets_m, samples: self.traces.ncols(), dt_s, t0_s, dominant_hz, ..Gather::default() };
+        if raw.samples < 32 || raw.receivers() != self.traces.nrows() {
+            return None;
+        }
+        let mut filtered = Filtered::default();
+        filtered.take(&raw, 0.15 * dominant_hz, 2.0 * dominant_hz);
+        let gather = &filtered.gather;
+        let window = ((2.0 * gather.period()) as usize).clamp(2, gather.samples / 2);
+        let plan = Semblance::plan(&gather.offsets_m, gather.dt_s, slownesses_s_m, gather.samples, window).ok()?;
         let mut map = Coherence::default();
-        plan.run(ArrayView2::from(&self.traces), &mut map);
-        let t0_s = self.t0_s + 0.5 * window as f64 * self.dt_s;
+        let traces = ArrayView2::from_shape((gather.receivers(), gather.samples), &gather.data).ok()?;
+        plan.run_damped(traces, filtered.noise_power, &mut map);
+        let middle_s = |start: usize| gather.time_s(start as f64 + 0.5 * window as f64);
         let values = Array2::from_shape_fn(map.dim(), |(slowness, start)| {
-            let end_s = self.t0_s + (start + window) as f64 * self.dt_s;
-            if end_s >= slownesses_s_m[slowness] * self.offsets_m[0] { map.at(slowness, start) } else { 0.0 }
+            if middle_s(start) >= slownesses_s_m[slowness] * gather.nearest_m() { map.at(slowness, start) } else { 0.0 }
         });
-        Some(CoherenceMap { t0_s, dt_s: self.dt_s, values })
+        Some(CoherenceMap { t0_s: middle_s(0), dt_s: gather.dt_s, values })
     }
 }

@@ -248,6 +248,9 @@ fn shear(p_s_m: f64, p_break: f64, (least, most): (f64, f64), tools: &mut Tools)
         // The P wave's ringing is coherent noise, which few receivers average little.
         let ringing = 0.1 / (gather.receivers() * gather.receivers()) as f64;
         arrival.slowness_s_m.sigma = sigma.hypot((S_BIAS + ringing) * value);
-        ((least..most).contains(&value) && arrival.coherence > SHEAR_COHERENCE).then_some(arrival)
+        // That ringing also lines up again a whole cycle later at each receiver, and a short array cannot tell.
+        let cycles = (value - p_s_m) * arrival.frequency_hz * (gather.offsets_m[1] - gather.nearest_m());
+        let aliased = gather.receivers() <= 4 && (cycles - 1.0).abs() < 0.12;
+        (!aliased && (least..most).contains(&value) && arrival.coherence > SHEAR_COHERENCE).then_some(arrival)
     })
 }

@@ -4,7 +4,7 @@ use super::choices::slownesses;
 use super::gather::Gather;
 use super::head_waves::WEAK_SIGMA;
 use super::station::{Hole, Setting, Tools};
-use super::{Arrival, PhasePoint};
+use super::{Arrival, PhasePoint, Remark};
 use sonolith_waveform::Estimate;
 
 /// 280 m/s: slower than any guided wave that is logged.
@@ -32,6 +32,10 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
         .min((2.0 * raw.dominant_hz).max(1.5 * QUOTED_HZ));
     let automatic = 0.2 * corner..=corner;
     let band = choices.stoneley_band_hz.as_ref().unwrap_or(&automatic);
+    // Clipping makes low frequencies of its own, which would swamp a wave from far down the source's skirt.
+    if raw.remarks.contains(Remark::Clipped) && *band.end() < 0.5 * raw.dominant_hz {
+        return None;
+    }
     filtered.take(raw, *band.start(), *band.end());
     filtered.gather.dominant_hz = raw.dominant_hz.max(2.0 * band.start()).min(*band.end());
     let gather = &filtered.gather;

@@ -1,8 +1,9 @@
 //! `sonolith sonic`: array sonic waveforms to a log.
 
+use crate::corrections::slowness;
 use crate::input::Input;
 use crate::output::{self, Output, TableSink};
-use crate::well::{Well, WellFlags, redrawn};
+use crate::well::{Well, WellFlags};
 use anyhow::Result;
 use sonolith_formats::TableFormat;
 use sonolith_processing::sonic::{Detail, Level, LogWriter, PhasePoint, SlownessUnit};
@@ -49,12 +50,12 @@ impl Sonic {
         let (format, sink) = (self.output.format()?, self.output.open(&inputs)?);
         let dispersion = self.dispersion.clone().map(|path| Output { output: Some(path), force: self.output.force });
         let dispersion = dispersion.map(|output| output.open(&inputs)).transpose()?;
-        let strokes = if self.no_corrections { Vec::new() } else { redrawn::read(&self.files[0])? };
+        let strokes = if self.no_corrections { Vec::new() } else { slowness::read(&self.files[0])? };
         let well = Well::open(&self.files, &self.input, &self.well)?;
 
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build()?;
         let mut levels = threads.install(|| well.measure())?;
-        redrawn::apply(&strokes, &mut levels);
+        slowness::apply(&strokes, &mut levels);
         if let Some(mut sink) = dispersion {
             let inspect = |sonic: &mut sonolith_processing::sonic::Sonic, n: usize, shots: &[_]| {
                 dispersion_rows(levels[n].depth_m, &sonic.inspect(shots, &well.choices(n)).1)

@@ -93,7 +93,6 @@ impl Pulse {
     }
 
     /// Reads and measures, and prints no result.
-    #[allow(dead_code, reason = "for the report and the live page")]
     pub fn measure(&self) -> Result<Measured> {
         self.measure_with(self.read_sheet()?)
     }

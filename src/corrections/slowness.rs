@@ -11,14 +11,14 @@ const COLUMNS: [&str; 5] = ["wave", "top_m", "bottom_m", "top_slowness_us_m", "b
 /// A depth this close to a stroke's end is within it.
 const SAME_M: f64 = 1e-3;
 
-#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
 pub enum Wave {
     P,
     S,
 }
 
 /// A straight line of slowness over a range of depth. Without slownesses it erases the wave there.
-#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, serde::Deserialize)]
 pub struct Stroke {
     pub wave: Wave,
     pub depths_m: [f64; 2],
@@ -37,7 +37,7 @@ impl Stroke {
     }
 }
 
-pub fn path_beside(data: &Path) -> PathBuf {
+pub fn path_for(data: &Path) -> PathBuf {
     let mut name = data.as_os_str().to_owned();
     name.push(".slowness.csv");
     name.into()
@@ -45,7 +45,7 @@ pub fn path_beside(data: &Path) -> PathBuf {
 
 /// The strokes beside a data file, oldest first. None if there is no such file.
 pub fn read(data: &Path) -> Result<Vec<Stroke>> {
-    let path = path_beside(data);
+    let path = path_for(data);
     if !path.exists() {
         return Ok(Vec::new());
     }
@@ -82,7 +82,7 @@ pub fn read(data: &Path) -> Result<Vec<Stroke>> {
 
 /// Replaces the file beside the data, or removes it if no stroke is left.
 pub fn write(data: &Path, strokes: &[Stroke]) -> Result<()> {
-    let path = path_beside(data);
+    let path = path_for(data);
     if strokes.is_empty() {
         return if path.exists() {
             std::fs::remove_file(&path).with_context(|| path.display().to_string())

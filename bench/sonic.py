@@ -1,0 +1,51 @@
+"""The whole sonic job beside the Numba baseline's map alone; its growth with depth, and with threads."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+from timing import SHARED, best
+
+STREAMS = ("monopole", "dipole")
+
+
+def lengthen(source: Path, out: Path, copies: int) -> int:
+    """Writes the log that many times over, each with noise of its own, and gives the number of depths."""
+    rng = np.random.default_rng(0)
+    with h5py.File(source) as short, h5py.File(out, "w") as long:
+        long.attrs.update(short.attrs)
+        for name in STREAMS:
+            group = long.create_group(name)
+            group.attrs.update(short[name].attrs)
+            waveforms = np.tile(short[name]["waveforms"][:], (copies, 1, 1))
+            group["waveforms"] = waveforms + rng.integers(-15, 16, waveforms.shape, np.int16)
+            group["offset_m"] = short[name]["offset_m"][:]
+            group["depth_m"] = 0.1524 * np.arange(len(waveforms))
+            for fact in ("hole_diameter_m", "density_kg_m3"):
+                group[fact] = np.tile(short[name][fact][:], copies)
+        return len(waveforms)
+
+
+def main() -> None:
+    for well in ("slow-chalk", "fast-carbonate"):
+        source = SHARED / f"data/synthetic/{well}.h5"
+        with tempfile.TemporaryDirectory() as folder:
+            short, long, log = (Path(folder) / name for name in ("short.h5", "long.h5", "log.csv"))
+            lengthen(source, short, 8)
+            depths = lengthen(source, long, 80)
+            tenth, _ = best("sonic", short, "-o", log, "--threads", 2)
+            two, megabytes = best("sonic", long, "-o", log, "--threads", 2)
+            one, _ = best("sonic", long, "-o", log, "--threads", 1)
+        script = SHARED / "bench/semblance_baseline.py"
+        baseline = float(subprocess.check_output([sys.executable, script, source, STREAMS[0]]))
+        gather = two / depths / len(STREAMS)
+        print(f"{well}, {depths} depths on two threads: {two:.2f} s and {megabytes:.0f} MB")
+        print(f"  a gather: {gather * 1e6:.0f} us, {gather / baseline:.2f} of the baseline's map ({baseline * 1e6:.0f} us)")
+        print(f"  {two / tenth:.1f} times as long as a tenth of the depths; {one / two:.2f} times as fast as one thread")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Tries each way of installing what is committed, outside the checkout. It builds several times, so CI leaves it out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+checkout=$PWD
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+echo "== the Debian package"
+package=$(packaging/deb.sh)
+dpkg-deb --field "$package" Depends | grep libhdf5
+dpkg-deb --extract "$package" "$work/deb"
+(cd "$work" && deb/usr/bin/sonolith demo -o from-deb >/dev/null)
+
+echo "== cargo install --git"
+cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$work/installed" sonolith
+(cd "$work" && installed/bin/sonolith demo -o from-git >/dev/null)
+
+echo "== a program of someone else's, without libhdf5"
+mkdir -p "$work/outside/src"
+cp processing/examples/own_waveforms.rs "$work/outside/src/main.rs"
+cp Cargo.lock "$work/outside"
+{
+  printf '[package]\nname = "outside"\nedition = "2024"\n[dependencies]\nndarray = "0.17"\n'
+  for crate in moduli processing; do echo "sonolith-$crate = { path = \"$checkout/$crate\" }"; done
+} >"$work/outside/Cargo.toml"
+(cd "$work/outside" && cargo run --quiet && ! cargo tree | grep hdf5)
+
+echo "== cargo package"
+cargo package --locked --workspace

@@ -1,0 +1,87 @@
+//! Field gathers with their first breaks.
+
+use crate::figure::{Figure, Layer, Panel, Role, Style, extent, nth_colour};
+use crate::page::{Item, PickSlot, Section, View};
+use crate::traces::{self, TimeUnit};
+use sonolith_processing::pick::Pick;
+use sonolith_processing::trace::Trace;
+use sonolith_waveform::{Shot, fact};
+
+/// No more shots than this get a travel-time curve.
+const MOST_CURVES: usize = 200;
+
+/// Travel-time curves of shots, each with a pick for every channel.
+pub fn section(shots: &[(&Shot, &[Pick])]) -> Section {
+    let placed = shots.iter().all(|(shot, _)| shot.per_channel(fact::RECEIVER_X_M).is_some());
+    let unit = TimeUnit::for_span(
+        extent(shots.iter().flat_map(|(_, picks)| picks.iter().filter_map(|pick| pick.time_s))).unwrap_or_default(),
+    );
+    let curve = |(n, (shot, picks)): (usize, &(&Shot, &[Pick]))| {
+        let place =
+            |channel: usize| shot.fact(fact::RECEIVER_X_M).filter(|_| placed).and_then(|all| all.number_for(channel));
+        let point = |(channel, pick): (usize, &Pick)| {
+            (place(channel).unwrap_or(channel as f64 + 1.0), pick.time_s.map_or(f64::NAN, |t| t / unit.seconds))
+        };
+        Layer::new("", Style::Joined, nth_colour(n), picks.iter().enumerate().map(point))
+    };
+    let curves = shots.iter().step_by(shots.len().div_ceil(MOST_CURVES).max(1)).enumerate().map(curve);
+    let panel = Panel::new(if placed { "Position (m)" } else { "Channel" }, &unit.label(), curves)
+        .counting(!placed, false)
+        .downward();
+    let item = |((_, picks), n): (&(&Shot, &[Pick]), u32)| {
+        let flagged = picks.iter().filter(|pick| !pick.flags.is_empty()).count();
+        Item(
+            n.into(),
+            if flagged == 0 { String::new() } else { format!("{flagged} of {} traces are flagged", picks.len()) },
+        )
+    };
+    Section::new(
+        "First breaks",
+        "shot",
+        [Figure::new("Travel times, a curve for each shot", 420, [panel])],
+        shots.iter().zip(1..).map(item).collect(),
+    )
+}
+
+/// One shot.
+pub fn view(name: &str, shot: &Shot, picks: &[Pick]) -> View {
+    let traces: Vec<Trace> = (0..shot.stream().channels).map(|channel| Trace::of(shot, channel)).collect();
+    let span_s =
+        traces::around(picks.iter().filter_map(|pick| pick.time_s), traces.first().map_or([0.0, 1.0], traces::span));
+    let unit = TimeUnit::for_span(span_s);
+    let marks: Vec<_> = picks.iter().map(|pick| (pick.time_s, !pick.flags.is_empty())).collect();
+    // First breaks are far weaker than what follows them.
+    let across = traces::waterfall(
+        &traces.iter().collect::<Vec<_>>(),
+        span_s,
+        "Channel",
+        5.0,
+        traces::pick_marks(&marks, span_s),
+    );
+    // Time runs down, unless the traces are so many that they are a picture.
+    let vertical = across.image.is_none();
+    let panel = if vertical {
+        let turned =
+            Panel::new("Channel", &unit.label(), across.layers.into_iter().map(Layer::turned)).counting(true, false);
+        turned.x_range([across.y.range[1], across.y.range[0]]).y_range(across.x.range).downward()
+    } else {
+        across
+    };
+    let figure = Figure::new(
+        "Each trace scaled to its own peak, and clipped",
+        600,
+        [panel.role(Role::Pick { vertical, s_per_unit: unit.seconds })],
+    );
+    let mut view = View::new(name.into(), [figure]);
+    let slot =
+        |(pick, n): (&Pick, u32)| PickSlot { label: format!("Channel {n}"), position: n.into(), time_s: pick.time_s };
+    view.picks = picks.iter().zip(1..).map(slot).collect();
+    view.state(
+        "Picked",
+        Some(format!("{} of {}", picks.iter().filter(|pick| pick.time_s.is_some()).count(), picks.len())),
+    );
+    for (pick, n) in picks.iter().zip(1..).filter(|(pick, _)| !pick.flags.is_empty()).take(12) {
+        view.state(&format!("Channel {n}"), Some(pick.flags.join("; ")));
+    }
+    view
+}

@@ -1,0 +1,28 @@
+//! Figures and pages. Results become a [`Section`] of figures and a [`View`] of each depth, shot or station; those
+//! become one HTML file that works offline, or an SVG or PNG for a paper.
+//!
+//! ```
+//! use sonolith_report::{Page, rocks};
+//!
+//! let mut cores = rocks::Rocks::new("cores");
+//! (cores.vp_m_s, cores.vs_m_s) = (vec![Some(3100.0), Some(4200.0)], vec![Some(1650.0), Some(2350.0)]);
+//! let mut page = Page::new("Hole 866A");
+//! page.push(rocks::section(&[cores]));
+//! assert!(page.svg()?.contains("Vp (m/s)") && page.html().starts_with("<!doctype html>"));
+//! # Ok::<(), sonolith_report::DrawError>(())
+//! ```
+
+mod figure;
+pub mod gathers;
+mod image;
+pub mod live;
+mod page;
+mod paper;
+pub mod pulse;
+pub mod rocks;
+pub mod shear;
+pub mod sonic;
+mod traces;
+
+pub use page::{Page, Section, View};
+pub use paper::DrawError;

@@ -1,0 +1,165 @@
+//! What a page holds, and the HTML around it.
+
+use crate::figure::Figure;
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// With plotly.js, this keeps a report under 15 MB.
+const DATA_BYTES: usize = 9_500_000;
+
+/// Sections under one title.
+#[derive(Debug, Clone, Serialize)]
+pub struct Page {
+    title: String,
+    version: &'static str,
+    pub(crate) sections: Vec<Section>,
+}
+
+/// One kind of data: figures of the whole, and a list of the items that can be looked at one by one.
+#[derive(Debug, Clone, Serialize)]
+pub struct Section {
+    pub(crate) title: String,
+    /// What was read, and how.
+    pub(crate) facts: Vec<(String, String)>,
+    pub(crate) figures: Vec<Figure>,
+    /// What one item is called, such as `depth`.
+    pub(crate) noun: &'static str,
+    pub(crate) items: Vec<Item>,
+    views: BTreeMap<usize, View>,
+}
+
+/// Its place on an axis that chooses it, and its flags.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Item(pub(crate) f64, pub(crate) String);
+
+/// One depth, record, station or gather.
+#[derive(Debug, Clone, Serialize)]
+pub struct View {
+    pub(crate) title: String,
+    pub(crate) values: Vec<(String, String)>,
+    pub(crate) figures: Vec<Figure>,
+    /// The traces whose picks can be moved, in the order in which an edit numbers them.
+    pub(crate) picks: Vec<PickSlot>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct PickSlot {
+    pub(crate) label: String,
+    /// Where the trace lies on the axis that is not time.
+    pub(crate) position: f64,
+    pub(crate) time_s: Option<f64>,
+}
+
+impl View {
+    pub(crate) fn new(title: String, figures: impl IntoIterator<Item = Option<Figure>>) -> Self {
+        Self { title, values: Vec::new(), figures: figures.into_iter().flatten().collect(), picks: Vec::new() }
+    }
+
+    /// Lists a value, unless there is none.
+    pub(crate) fn state(&mut self, name: &str, value: Option<String>) {
+        self.values.extend(value.filter(|value| !value.is_empty()).map(|value| (name.into(), value)));
+    }
+}
+
+impl Section {
+    pub(crate) fn new(
+        title: &str,
+        noun: &'static str,
+        figures: impl IntoIterator<Item = Option<Figure>>,
+        items: Vec<Item>,
+    ) -> Self {
+        let figures = figures.into_iter().flatten().collect();
+        Self { title: title.into(), facts: Vec::new(), figures, noun, items, views: BTreeMap::new() }
+    }
+
+    /// Records what was read, or a setting.
+    pub fn note(&mut self, name: impl Into<String>, value: impl Into<String>) {
+        self.facts.push((name.into(), value.into()));
+    }
+
+    /// The number of items.
+    pub fn items(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Every item once, in an order that keeps any first few spread evenly, with flagged ones among them.
+    fn by_interest(&self) -> Vec<usize> {
+        let spread = |items: Vec<usize>| {
+            let mut places: Vec<usize> = (0..items.len()).collect();
+            places.sort_by_key(|place| place.reverse_bits());
+            places.into_iter().map(move |place| items[place])
+        };
+        let (flagged, sound) = (0..self.items()).partition(|item| !self.items[*item].1.is_empty());
+        let mut ranked: Vec<_> =
+            spread(sound).zip((0..).step_by(2)).chain(spread(flagged).zip((1..).step_by(4))).collect();
+        ranked.sort_by_key(|(_, rank)| *rank);
+        ranked.into_iter().map(|(item, _)| item).collect()
+    }
+}
+
+fn json(value: &impl Serialize) -> String {
+    // Only a picture that cannot be encoded fails, and the page then says that it has no data.
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+impl Page {
+    /// A page with no sections.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), version: env!("CARGO_PKG_VERSION"), sections: Vec::new() }
+    }
+
+    /// Adds a section.
+    pub fn push(&mut self, section: Section) {
+        self.sections.push(section);
+    }
+
+    /// Stores as many views as fit the file. `view` makes the one of a section's item.
+    pub fn keep_views<E>(&mut self, mut view: impl FnMut(usize, usize) -> Result<View, E>) -> Result<(), E> {
+        let mut room = DATA_BYTES.saturating_sub(json(self).len());
+        let mut order: Vec<usize> = (0..self.sections.len()).filter(|n| self.sections[*n].items() > 0).collect();
+        // What a small section leaves of its share goes to the larger ones.
+        order.sort_by_key(|n| self.sections[*n].items());
+        for (done, &n) in order.iter().enumerate() {
+            let (share, mut used) = (room / (order.len() - done), 0);
+            for item in self.sections[n].by_interest() {
+                let view = view(n, item)?;
+                let size = json(&view).len();
+                if used > 0 && used + size > share {
+                    break;
+                }
+                used += size;
+                self.sections[n].views.insert(item, view);
+            }
+            room = room.saturating_sub(used);
+        }
+        Ok(())
+    }
+
+    /// One file that needs no network.
+    pub fn html(&self) -> String {
+        // No text of the user's can then end the script element.
+        html(&json(self).replace('<', "\\u003c"))
+    }
+
+    /// The same file without data, which it fetches from the address that served it.
+    pub fn served_html() -> String {
+        html("null")
+    }
+}
+
+fn html(data: &str) -> String {
+    // The first of the crate's two script elements; the second typesets mathematics.
+    let scripts = plotly::Plot::offline_js_sources();
+    let plotly = scripts.split_inclusive("</script>").next().unwrap_or_default();
+    let own = [
+        include_str!("../web/plot.js"),
+        include_str!("../web/pointer.js"),
+        include_str!("../web/edit.js"),
+        include_str!("../web/page.js"),
+    ]
+    .concat();
+    let (head, style) = (include_str!("../web/page.html"), include_str!("../web/page.css"));
+    format!(
+        "{head}<style>{style}</style>\n{plotly}\n<script id=\"data\" type=\"application/json\">{data}</script>\n<script>{own}</script>\n"
+    )
+}

@@ -1,0 +1,147 @@
+//! Pulse transmission: a series with its picks, and one record with its spectral ratio.
+
+use crate::figure::{
+    BLUE, Figure, GREY, INK, Layer, Panel, Role, Style, VERMILION, extent, nth_colour, spelled,
+};
+use crate::page::{Item, PickSlot, Section, View};
+use crate::traces::{self, TimeUnit, frequency_axis};
+use sonolith_moduli::{Moduli, Uncertain};
+use sonolith_processing::pick::Wave;
+use sonolith_processing::pulse::{self, Measurement, SpectralRatio, Step};
+use sonolith_waveform::{Estimate, Shot, fact};
+use std::collections::BTreeMap;
+
+/// The series. `rows` has a measurement for each shot.
+pub fn section(shots: &[Shot], rows: &[Measurement]) -> Section {
+    let mut waves: BTreeMap<Wave, Vec<usize>> = BTreeMap::new();
+    rows.iter().enumerate().for_each(|(n, row)| waves.entry(row.wave).or_default().push(n));
+    let waterfall = |(wave, members): (&Wave, &Vec<usize>)| {
+        let traces: Vec<_> = members.iter().map(|n| &rows[*n].trace).collect();
+        let picks: Vec<_> = members.iter().map(|n| (rows[*n].pick.time_s, !rows[*n].flags.is_empty())).collect();
+        let whole = extent(traces.iter().flat_map(|trace| traces::span(trace))).unwrap_or_default();
+        let span_s = traces::around(picks.iter().filter_map(|pick| pick.0), whole);
+        let panel = traces::waterfall(
+            &traces,
+            span_s,
+            &format!("{} record", wave.name()),
+            1.0,
+            traces::pick_marks(&picks, span_s),
+        );
+        if waves.len() == 1 { panel.role(Role::Choose { vertical: true }) } else { panel }
+    };
+    let height = (120 + 26 * waves.values().map(Vec::len).max().unwrap_or(0) as u32).clamp(300, 720);
+    let records = Figure::new("The records, each scaled to its own peak", height, waves.iter().map(waterfall));
+
+    let pressures: Option<Vec<f64>> = shots.iter().map(|shot| Some(shot.number(fact::PRESSURE_PA)? / 1e6)).collect();
+    let pressures = pressures.filter(|all| all.iter().any(|pressure| *pressure != all[0]));
+    let label = if pressures.is_some() { "Pressure (MPa)" } else { "Record" };
+    let style = if pressures.is_some() { Style::Joined } else { Style::Points };
+    let panel = |y: &str, layers: Vec<Layer>| Panel::new(label, y, layers).counting(pressures.is_none(), false);
+    let along = |y: &str, of: &dyn Fn(&Measurement) -> Option<Estimate>| {
+        let layers = waves.iter().enumerate().flat_map(|(n, (wave, members))| {
+            let place = |at: usize, row: usize| pressures.as_ref().map_or(at as f64 + 1.0, |all| all[row]);
+            let points: Vec<_> =
+                members.iter().enumerate().map(|(at, row)| (place(at, *row), of(&rows[*row]))).collect();
+            Layer::estimates(wave.name(), style, nth_colour(n + 1), &points)
+        });
+        panel(y, layers.collect())
+    };
+    let unit = TimeUnit::for_span(extent(rows.iter().filter_map(|row| row.pick.time_s)).unwrap_or_default());
+    let time = |row: &Measurement| {
+        Some(Estimate::new(row.pick.time_s? / unit.seconds, row.pick.sigma_s.unwrap_or(0.0) / unit.seconds))
+    };
+    let steps = if waves.len() > 1 { pulse::steps(shots, rows) } else { Vec::new() };
+    let modulus = |name, colour, of: fn(Moduli) -> Uncertain| {
+        let gpa = |step: &Step| step.moduli.map(of).map(|pa| Estimate::new(pa.value / 1e9, pa.sigma / 1e9));
+        let place = |n: u32, step: &Step| pressures.as_ref().and(step.pressure_pa).map_or(n.into(), |pa| pa / 1e6);
+        Layer::estimates(
+            name,
+            style,
+            colour,
+            &steps.iter().zip(1..).map(|(step, n)| (place(n, step), gpa(step))).collect::<Vec<_>>(),
+        )
+    };
+    let moduli = [modulus("K", BLUE, |m| m.k_pa), modulus("µ", INK, |m| m.mu_pa), modulus("E", GREY, |m| m.e_pa)];
+    let has_velocity = rows.iter().any(|row| row.velocity_m_s.is_some());
+    let results = [
+        if has_velocity { along("Velocity (m/s)", &|row| row.velocity_m_s) } else { along(&unit.label(), &time) },
+        along("Phase velocity (m/s)", &|row| Some(row.ratio.as_ref()?.phase_velocity_m_s)),
+        along("Q", &|row| row.ratio.as_ref()?.q),
+        panel("Modulus (GPa)", moduli.concat()),
+    ];
+    let items = rows.iter().zip(1u32..).map(|(row, n)| Item(n.into(), row.flags.join("; "))).collect();
+    Section::new(
+        "Pulse transmission",
+        "record",
+        [records, Figure::new("Results, with bars of one sigma", 340, results)],
+        items,
+    )
+}
+
+/// One record.
+pub fn view(name: &str, shot: &Shot, row: &Measurement) -> View {
+    let (trace, time_s) = (&row.trace, row.pick.time_s);
+    let (whole, label) = (traces::span(trace), amplitude_label(shot, row.channel));
+    let unit = TimeUnit::for_span(whole);
+    let role = Role::Pick { vertical: false, s_per_unit: unit.seconds };
+    let reach = time_s.map(|time_s| (0.12 * time_s.abs()).max(40.0 * trace.dt_s));
+    let close = time_s.zip(reach).map_or(whole, |(time_s, reach)| [time_s - reach, time_s + reach]);
+    let panels = [
+        traces::picked(trace, whole, unit, time_s, &label).weight(1.3),
+        traces::picked(trace, close, unit, time_s, &label),
+    ];
+    let record = Figure::new("The whole record, and its first break", 340, panels.map(|panel| panel.role(role)));
+    let mut view = View::new(format!("{name}, {} wave", row.wave.name()), [record, row.ratio.as_ref().and_then(ratio)]);
+    view.picks.push(PickSlot { label: format!("Channel {}", row.channel + 1), position: 0.0, time_s });
+    view.state("Pressure", shot.number(fact::PRESSURE_PA).map(|pa| spelled(Estimate::new(pa / 1e6, 0.0), "MPa")));
+    view.state("Time", time_s.map(|time_s| unit.spell(time_s, row.pick.sigma_s)));
+    view.state("Picked by", Some(row.pick.picked_by.name().into()));
+    view.state("Delay", row.delay_s.map(|delay_s| unit.spell(delay_s, None)));
+    view.state("Velocity", row.velocity_m_s.map(|velocity| spelled(velocity, "m/s")));
+    view.state("Phase velocity", row.ratio.as_ref().map(|ratio| spelled(ratio.phase_velocity_m_s, "m/s")));
+    view.state("Q", row.ratio.as_ref().and_then(|ratio| ratio.q).map(|q| spelled(q, "")));
+    view
+}
+
+pub(crate) fn amplitude_label(shot: &Shot, channel: usize) -> String {
+    let unit = shot.fact(fact::UNIT).and_then(|units| units.text_for(channel));
+    format!("Amplitude ({})", unit.unwrap_or("as stored"))
+}
+
+fn ratio(ratio: &SpectralRatio) -> Option<Figure> {
+    let (low, high) = ratio.band_hz;
+    let (hz, label) = frequency_axis(high);
+    let spectra =
+        [("Reference", GREY, &ratio.reference), ("Measured", INK, &ratio.sample)].map(|(name, colour, spectrum)| {
+            let shown = spectrum.amplitudes.iter().take((1.5 * high / spectrum.df_hz) as usize + 1).zip(0u32..).skip(1);
+            let step = (shown.clone().count() / 600).max(1);
+            Layer::new(
+                name,
+                Style::Line,
+                colour,
+                shown.step_by(step).map(|(size, n)| (f64::from(n) * spectrum.df_hz / hz, 20.0 * size.log10())),
+            )
+        });
+    let spectra = Panel::new(label, "Amplitude (dB)", spectra);
+    let [bottom, top] = spectra.y.range;
+    let band = Layer::new(
+        "Band fitted",
+        Style::Area,
+        BLUE,
+        [(low / hz, bottom), (low / hz, top), (high / hz, top), (high / hz, bottom)],
+    );
+    let points = |name, style, colour, of: fn(&pulse::RatioPoint) -> f64| {
+        Layer::new(name, style, colour, ratio.points.iter().map(|point| (point.frequency_hz / hz, of(point))))
+    };
+    let fit = [
+        points("Measured", Style::Line, INK, |p| p.log_ratio),
+        points("Constant Q", Style::Dashed, VERMILION, |p| p.fitted_log_ratio),
+    ];
+    let velocity = [points("Measured", Style::Line, INK, |p| p.phase_velocity_m_s)];
+    let panels = [
+        spectra.behind([band]),
+        Panel::new(label, "Log of the ratio (Np)", fit),
+        Panel::new(label, "Phase velocity (m/s)", velocity),
+    ];
+    Figure::new("Against the reference", 320, panels)
+}

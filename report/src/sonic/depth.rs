@@ -1,0 +1,148 @@
+//! One depth: each gather with its moveouts, its slowness-time map and its dispersion.
+
+use super::strips::{coherence_shade, grid, slowness_ranges, span_s};
+use super::{P, S, STONELEY, US_FT};
+use crate::figure::{BLUE, Colour, Figure, INK, Layer, Panel, Style, spelled};
+use crate::image::{Image, Palette};
+use crate::page::View;
+use crate::traces::{TimeUnit, line};
+use sonolith_processing::sonic::{Arrival, Detail, Level};
+use sonolith_processing::trace::Trace;
+use sonolith_waveform::{Estimate, Kind};
+
+const SLOWNESS: &str = "Slowness (µs/ft)";
+const MAP_COLUMNS: usize = 160;
+const MILLISECONDS: TimeUnit = TimeUnit { name: "ms", seconds: 1e-3 };
+
+type Wave = (&'static str, Colour, Arrival);
+
+/// The view of a level, from the gathers that [`sonolith_processing::sonic::Sonic::inspect`] gave for it.
+pub fn view(level: &Level, details: &[Detail]) -> View {
+    let figure = |detail: &Detail| {
+        let dipole = detail.kind == Kind::Dipole;
+        let own_stoneley = detail.is_stoneley || !dipole && details.iter().all(|other| !other.is_stoneley);
+        let head = !dipole && !detail.is_stoneley;
+        let waves = [
+            ("Compressional", P, level.compressional.filter(|_| head)),
+            ("Shear", S, if dipole { level.shear } else { level.refracted_shear.filter(|_| head) }),
+            ("Stoneley", STONELEY, level.stoneley.filter(|_| own_stoneley)),
+        ];
+        let waves: Vec<Wave> =
+            waves.into_iter().filter_map(|(name, colour, found)| Some((name, colour, found?))).collect();
+        let [least, most] = slowness_ranges(std::slice::from_ref(level))[usize::from(dipole)];
+        let range = [least, waves.iter().fold(most, |most, wave| most.max(1.2 * wave.2.slowness_s_m.value))];
+        let span_s = span_s(detail, range[1]);
+        let title = match (dipole, detail.is_stoneley) {
+            (true, _) => "Dipole",
+            (_, true) => "Low-frequency monopole",
+            _ => "Monopole. The faint traces are 12 times magnified, up to the shear or fluid wave",
+        };
+        let panels = [
+            Some(gather(detail, &waves, span_s, head)),
+            map(detail, &waves, span_s, range),
+            Some(dispersion(detail, &waves)),
+        ];
+        Figure::new(title, 360, panels.into_iter().flatten())
+    };
+    let title = level.depth_m.map_or("No depth".into(), |depth_m| format!("{depth_m:.3} m"));
+    let mut view = View::new(title, details.iter().map(figure));
+    for (name, arrival) in [("Vp", level.compressional), ("Vs", level.shear), ("Stoneley", level.stoneley)] {
+        view.state(name, arrival.map(|arrival| spelled(arrival.velocity_m_s(), "m/s")));
+    }
+    view.state("Qp", level.qp.map(|q| spelled(q, "")));
+    view.state("Qs", level.qs.map(|q| spelled(q, "")));
+    if let Some(moduli) = level.moduli() {
+        for (name, modulus) in [("K", moduli.k_pa), ("µ", moduli.mu_pa), ("E", moduli.e_pa)] {
+            view.state(name, Some(spelled(Estimate::new(modulus.value / 1e9, modulus.sigma / 1e9), "GPa")));
+        }
+    }
+    view.state("Poisson's ratio", level.poisson().map(|ratio| spelled(Estimate::new(ratio.value, ratio.sigma), "")));
+    view.state("Remark", Some(level.remarks.to_string()));
+    view
+}
+
+fn gather(detail: &Detail, waves: &[Wave], span_s: [f64; 2], magnify: bool) -> Panel {
+    let (near_m, far_m) = (detail.offsets_m[0], detail.offsets_m[detail.offsets_m.len() - 1]);
+    let spacing_m = (far_m - near_m) / (detail.offsets_m.len() - 1) as f64;
+    let scale = 0.9 * spacing_m / f64::from(detail.traces.fold(f32::MIN_POSITIVE, |most, x| most.max(x.abs())));
+    let mut layers = Vec::new();
+    for (row, offset_m) in detail.traces.rows().into_iter().zip(&detail.offsets_m) {
+        let trace = Trace::new(detail.t0_s, detail.dt_s, row.iter().map(|x| f64::from(*x)).collect());
+        if magnify {
+            let next = waves
+                .iter()
+                .filter(|wave| wave.1 == S)
+                .map(|wave| wave.2.slowness_s_m.value)
+                .fold(1.0 / 1500.0, f64::min);
+            let place = |x: f64| offset_m + (12.0 * scale * x).clamp(-0.45 * spacing_m, 0.45 * spacing_m);
+            layers.push(line(
+                &trace,
+                [span_s[0], next * offset_m + 3e-4],
+                MILLISECONDS,
+                600,
+                crate::figure::SKY,
+                place,
+            ));
+        }
+        layers.push(line(&trace, span_s, MILLISECONDS, 600, INK, |x| offset_m + scale * x));
+    }
+    for (name, colour, arrival) in waves {
+        let slowness = arrival.slowness_s_m.value;
+        // Only a head wave's time is its onset; the others are drawn at their straight travel time.
+        let start_s = if magnify && *colour != STONELEY && arrival.time_s.is_finite() {
+            arrival.time_s
+        } else {
+            slowness * near_m
+        };
+        let ends =
+            [near_m - 0.5 * spacing_m, far_m + 0.5 * spacing_m].map(|z| (1e3 * (start_s + slowness * (z - near_m)), z));
+        layers.push(Layer::new(name, Style::Line, *colour, ends));
+    }
+    let panel = Panel::new("Time (ms)", "Offset (m)", layers).x_range(MILLISECONDS.range(span_s));
+    panel.y_range([near_m - spacing_m, far_m + spacing_m]).weight(1.5)
+}
+
+fn map(detail: &Detail, waves: &[Wave], span_s: [f64; 2], range: [f64; 2]) -> Option<Panel> {
+    let map = detail.coherence(&grid(range))?;
+    let pixels = map.values.rows().into_iter().rev().flat_map(|row| {
+        (0..MAP_COLUMNS).map(move |column| {
+            let time_s = span_s[0] + (span_s[1] - span_s[0]) * (column as f64 + 0.5) / MAP_COLUMNS as f64;
+            let at = Some((time_s - map.t0_s) / map.dt_s).filter(|at| *at >= 0.0);
+            coherence_shade(at.and_then(|at| row.get(at as usize).copied()).unwrap_or(0.0))
+        })
+    });
+    let (times, slownesses) = (MILLISECONDS.range(span_s), range.map(|slowness| slowness * US_FT));
+    let image = Image {
+        x: times,
+        y: [slownesses[1], slownesses[0]],
+        columns: MAP_COLUMNS,
+        pixels: pixels.collect(),
+        palette: Palette::Blues,
+    };
+    let picks = waves.iter().map(|(name, colour, found)| {
+        Layer::new(name, Style::Dashed, *colour, times.map(|t| (t, found.slowness_s_m.value * US_FT)))
+    });
+    Some(Panel::new("Window's middle (ms)", SLOWNESS, picks).x_range(times).y_range(slownesses).over(image))
+}
+
+fn dispersion(detail: &Detail, waves: &[Wave]) -> Panel {
+    let sound = || detail.dispersion.iter().filter(|point| point.slowness_s_m.sigma < 0.05 * point.slowness_s_m.value);
+    let scaled = |slowness: Estimate| Some(Estimate::new(slowness.value * US_FT, slowness.sigma * US_FT));
+    let measured: Vec<_> = sound().map(|point| (point.frequency_hz / 1e3, scaled(point.slowness_s_m))).collect();
+    let mut layers = Vec::from(Layer::estimates("Measured", Style::Points, INK, &measured));
+    let fitted = detail
+        .dispersion
+        .iter()
+        .zip(&detail.fitted_s_m)
+        .map(|(point, slowness)| (point.frequency_hz / 1e3, slowness * US_FT));
+    layers.push(Layer::new("Fitted mode", Style::Line, BLUE, fitted));
+    if let (Some((name, colour, found)), Some((last_khz, _))) = (waves.last(), measured.last()) {
+        layers.push(Layer::new(
+            name,
+            Style::Dashed,
+            *colour,
+            [0.0, *last_khz].map(|khz| (khz, found.slowness_s_m.value * US_FT)),
+        ));
+    }
+    Panel::new("Frequency (kHz)", SLOWNESS, layers)
+}
