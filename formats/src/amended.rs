@@ -1,6 +1,6 @@
 //! A file as the user says it is: the facts of [`ReadOptions`] in place of its own.
 
-use crate::{Error, ReadOptions, Result, Source, TableShape};
+use crate::{Error, ReadOptions, Result, Source, StreamMap, TableShape, arrays};
 use sonolith_waveform::{Fact, Facts, Shot, Stream, Table, fact};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -14,6 +14,7 @@ pub(crate) struct Amended {
     streams: Vec<(Arc<Stream>, usize)>,
     /// What the user gave for each stream.
     given: Vec<Facts>,
+    warnings: Vec<String>,
 }
 
 fn list_length(fact: &Fact) -> Option<usize> {
@@ -31,10 +32,34 @@ fn retract(facts: &mut Facts, given: &Facts) {
     outdated.for_each(|name| drop(facts.remove(name)));
 }
 
+/// A map's facts for a stream, with its offsets repeated for each component.
+fn mapped(map: &StreamMap, even_m: Option<(f64, f64)>, stream: &Stream) -> std::result::Result<Facts, String> {
+    let (mut facts, runs) = (map.facts.clone(), map.components.len().max(1));
+    let receivers = stream.channels / runs;
+    let listed = if let Some(Fact::Numbers(offsets)) = facts.remove(fact::OFFSET_M) { Some(offsets) } else { None };
+    let offsets = even_m.map(|even_m| arrays::evenly(even_m, receivers)).or(listed);
+    if receivers * runs != stream.channels || offsets.as_ref().is_some_and(|offsets| offsets.len() != receivers) {
+        return Err(format!(
+            "the offsets and components for `{}` do not make its {} channels",
+            stream.name, stream.channels
+        ));
+    }
+    if let Some(offsets) = offsets {
+        facts.set(fact::OFFSET_M, offsets.repeat(runs));
+    }
+    if !map.components.is_empty() {
+        facts.set(
+            fact::COMPONENT,
+            map.components.iter().flat_map(|name| vec![name.clone(); receivers]).collect::<Vec<_>>(),
+        );
+    }
+    Ok(facts)
+}
+
 impl Amended {
     pub(crate) fn wrap(path: &Path, inner: Box<dyn Source>, options: &ReadOptions) -> Result<Box<dyn Source>> {
-        let nothing = options.kind.is_none() && options.even_offsets_m.is_none() && options.facts == Facts::new();
-        if nothing || inner.streams().is_empty() {
+        let for_all = options.kind.is_some() || options.even_offsets_m.is_some() || options.facts != Facts::new();
+        if !(for_all || options.tool.is_some() || !options.maps.is_empty()) || inner.streams().is_empty() {
             return Ok(inner);
         }
         let fits = |fact: &Fact, stream: &Stream| list_length(fact).is_none_or(|count| count == stream.channels);
@@ -45,22 +70,29 @@ impl Amended {
                 return Err(Error::new(path, cause));
             }
         }
-        let (mut streams, mut all_given) = (Vec::new(), Vec::new());
+        let (mut streams, mut all_given, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (stream, shots) in inner.streams() {
             let (mut stream, mut given) = (Stream::clone(stream), Facts::new());
             for (name, fact) in options.facts.iter().filter(|(_, fact)| fits(fact, &stream)) {
                 given.set(name.to_owned(), fact.clone());
             }
-            if let Some((first, step)) = options.even_offsets_m {
-                given.set(fact::OFFSET_M, (0..stream.channels).map(|n| first + step * n as f64).collect::<Vec<_>>());
-            }
-            stream.kind = options.kind.unwrap_or(stream.kind);
+            let map = options.map_of(&stream).cloned().unwrap_or_default();
+            stream.kind = map.kind.or(options.kind).unwrap_or(stream.kind);
+            let has_offsets =
+                map.has_offsets() || options.even_offsets_m.is_some() || given.get(fact::OFFSET_M).is_some();
+            let of_tool = options.tool.filter(|_| !has_offsets).and_then(|tool| tool.offsets_m(&stream, stream.kind));
+            warnings.extend(of_tool.iter().map(|(_, said)| format!("{}: {said}", path.display())));
+            let even_m = map
+                .even_offsets_m
+                .or(options.even_offsets_m.filter(|_| !map.has_offsets()))
+                .or(of_tool.map(|(even, _)| even));
+            given.extend(&mapped(&map, even_m, &stream).map_err(|cause| Error::new(path, cause))?);
             retract(&mut stream.facts, &given);
             stream.facts.extend(&given);
             streams.push((Arc::new(stream), *shots));
             all_given.push(given);
         }
-        Ok(Box::new(Self { path: path.into(), inner, streams, given: all_given }))
+        Ok(Box::new(Self { path: path.into(), inner, streams, given: all_given, warnings }))
     }
 }
 
@@ -106,6 +138,6 @@ impl Source for Amended {
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
-        self.inner.take_warnings()
+        [self.inner.take_warnings(), std::mem::take(&mut self.warnings)].concat()
     }
 }

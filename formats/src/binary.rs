@@ -73,19 +73,43 @@ impl Word {
     pub(crate) fn decode(self, data: Fields, out: &mut Vec<u8>) {
         let words = data.bytes.chunks_exact(self.bytes());
         match self {
-            Self::Plain(_) if data.big_endian => words.for_each(|word| out.extend(word.iter().rev())),
+            Self::Plain(_) if data.big_endian && self.bytes() > 1 => {
+                let start = out.len();
+                out.extend_from_slice(&data.bytes[..words.len() * self.bytes()]);
+                match self.bytes() {
+                    2 => out[start..]
+                        .as_chunks_mut()
+                        .0
+                        .iter_mut()
+                        .for_each(|x| *x = u16::from_be_bytes(*x).to_le_bytes()),
+                    4 => out[start..]
+                        .as_chunks_mut()
+                        .0
+                        .iter_mut()
+                        .for_each(|x| *x = u32::from_be_bytes(*x).to_le_bytes()),
+                    _ => out[start..]
+                        .as_chunks_mut()
+                        .0
+                        .iter_mut()
+                        .for_each(|x| *x = u64::from_be_bytes(*x).to_le_bytes()),
+                }
+            }
             Self::Plain(_) => out.extend_from_slice(&data.bytes[..words.len() * self.bytes()]),
             Self::I24 | Self::U24 => out.extend(words.flat_map(|word| {
                 let (low, high) = if data.big_endian { (word[2], word[0]) } else { (word[0], word[2]) };
                 [low, word[1], high, if self == Self::I24 && high >= 0x80 { 0xff } else { 0 }]
             })),
-            Self::Ibm => out.extend(words.flat_map(|bytes| {
-                let word = Fields { bytes, ..data }.u32(0);
-                let size = f64::from(word & 0xff_ffff) * 2f64.powi(4 * ((word >> 24 & 0x7f) as i32 - 64) - 24);
-                (if word >> 31 == 1 { -size } else { size } as f32).to_le_bytes()
-            })),
+            Self::Ibm => {
+                out.extend(words.flat_map(|bytes| (ibm(Fields { bytes, ..data }.u32(0)) as f32).to_le_bytes()))
+            }
         }
     }
+}
+
+/// The value of a [`Word::Ibm`].
+pub(crate) fn ibm(word: u32) -> f64 {
+    let size = f64::from(word & 0xff_ffff) * 2f64.powi(4 * ((word >> 24 & 0x7f) as i32 - 64) - 24);
+    if word >> 31 == 1 { -size } else { size }
 }
 
 /// Decoded bytes as channels of equal length.

@@ -18,11 +18,15 @@
 //! ```
 
 mod amended;
+mod arrays;
 mod binary;
+mod dlis;
 mod error;
+mod foreign_hdf5;
 mod las;
 pub mod limits;
 mod loaded;
+mod odp;
 mod open;
 pub mod recording;
 mod scope;
@@ -30,11 +34,14 @@ mod seismic;
 mod source;
 mod table;
 mod text;
+mod waf;
 mod wav;
 mod write;
 
+pub use arrays::{StreamMap, Tool};
 pub use error::{Error, Result};
-pub use open::{ReadOptions, open};
+pub use foreign_hdf5::TimeAxis;
+pub use open::{ReadOptions, open, open_receivers};
 pub use seismic::SegyWriter;
 pub use source::{Source, TableShape, shots};
 pub use table::{ColumnError, ColumnQuery, FoundColumn, read_table};

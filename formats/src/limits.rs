@@ -15,8 +15,12 @@ pub const LINE_BYTES: usize = 4 << 20;
 pub const COLUMNS: usize = 1 << 14;
 /// Cells in a table that is read whole.
 pub const TABLE_CELLS: usize = 1 << 27;
-/// Data sections in a LAS file.
-pub const TABLES: usize = 256;
+/// Bytes in one logical record of a DLIS file.
+pub const RECORD_BYTES: usize = 128 << 20;
+/// Groups within groups of an HDF5 file, and dimensions of a DLIS channel.
+pub const NESTING: usize = 32;
+/// Data sections in a LAS file, and frames in a DLIS file.
+pub const TABLES: usize = 1024;
 /// Bytes that a workbook unpacks to.
 pub const UNPACKED_BYTES: usize = 1 << 30;
 /// Bytes in a file, for the formats that are read whole.

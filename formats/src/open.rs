@@ -1,7 +1,8 @@
 use crate::amended::Amended;
 use crate::loaded::Loaded;
 use crate::scope::text::Content;
-use crate::{Error, Result, Source, las, limits, recording, scope, seismic, table, text, wav};
+use crate::{Error, Result, Source, StreamMap, TimeAxis, Tool};
+use crate::{dlis, foreign_hdf5, las, limits, odp, recording, scope, seismic, table, text, waf, wav};
 use sonolith_waveform::{Facts, Kind};
 use std::fs::File;
 use std::io::Read;
@@ -22,11 +23,37 @@ pub struct ReadOptions {
     pub facts: Facts,
     /// The first receiver's offset and the spacing of the rest, for an array of any number of channels.
     pub even_offsets_m: Option<(f64, f64)>,
+    /// The tool whose offsets the monopole and dipole streams take, unless others are given.
+    pub tool: Option<Tool>,
+    /// What single streams are.
+    pub maps: Vec<StreamMap>,
+    /// The dataset with the waveforms, in another program's HDF5 file.
+    pub dataset: Option<String>,
+    /// That dataset's time axis.
+    pub time_axis: Option<TimeAxis>,
 }
 
 /// Opens a file of any known format, recognised by its content.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     Amended::wrap(path, recognise(path, options, true)?, options)
+}
+
+/// Opens files that each hold one receiver, as WellCAD's do, as one array with the nearest first. `None` unless there
+/// are several and all are of that sort.
+pub fn open_receivers(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Option<Box<dyn Source>>> {
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    // Whatever is wrong with a file is for `open` to say.
+    let is_receiver =
+        |path: &&Path| read_head(path).is_ok_and(|head| text::is_text(&head)) && waf::is_waf(path).unwrap_or(false);
+    (paths.len() > 1 && paths.iter().all(is_receiver))
+        .then(|| Amended::wrap(paths[0], waf::read(&paths)?, options))
+        .transpose()
+}
+
+fn read_head(path: &Path) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    File::open(path).and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head)).map_err(|e| Error::io(path, &e))?;
+    Ok(head)
 }
 
 /// [`open`] for a caller that wants a table, whatever its columns look like.
@@ -36,13 +63,16 @@ pub(crate) fn open_tables(path: &Path) -> Result<Box<dyn Source>> {
 
 /// Formats with a signature come first, then text, then those known only by a plausible header.
 fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result<Box<dyn Source>> {
-    let mut head = Vec::new();
-    File::open(path).and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head)).map_err(|e| Error::io(path, &e))?;
+    let head = read_head(path)?;
     if head.is_empty() {
         return Err(Error::new(path, "the file is empty; copy or export it again"));
     }
     if recording::is_hdf5(&head) {
-        return Ok(Box::new(recording::Reader::open(path)?));
+        let ours = options.dataset.is_none() && recording::is_recording(path)?;
+        return if ours { Ok(Box::new(recording::Reader::open(path)?)) } else { foreign_hdf5::open(path, options) };
+    }
+    if let Some(reader) = dlis::Reader::open(path, &head, options)? {
+        return Ok(Box::new(reader));
     }
     if let Some(format) = WHOLE_FILE_FORMATS.iter().find(|format| (format.recognises)(&head)) {
         let mut loaded = Loaded::new(path, format.name);
@@ -52,6 +82,9 @@ fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result
     if text::is_text(&head) {
         if las::is_las(path)? {
             return Ok(Box::new(las::Reader::open(path)?));
+        }
+        if text_waveforms && waf::is_waf(path)? {
+            return waf::read(&[path]);
         }
         return match if text_waveforms { scope::text::read(path, options)? } else { Content::Table(None) } {
             Content::Waveforms(loaded) => loaded.finish(),
@@ -67,6 +100,9 @@ fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result
     }
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         return Err(Error::new(path, "the text is in UTF-32; save it as UTF-8"));
+    }
+    if let Some(reader) = odp::Reader::open(path, &head, options)? {
+        return Ok(Box::new(reader));
     }
     if let Some(reader) = seismic::segy::Reader::open(path, &head, options)? {
         return Ok(Box::new(reader));

@@ -1,8 +1,6 @@
 //! Pulse transmission: a series with its picks, and one record with its spectral ratio.
 
-use crate::figure::{
-    BLUE, Figure, GREY, INK, Layer, Panel, Role, Style, VERMILION, extent, nth_colour, spelled,
-};
+use crate::figure::{BLUE, Figure, GREY, INK, Layer, Panel, Role, Style, VERMILION, extent, nth_colour, spelled};
 use crate::page::{Item, PickSlot, Section, View};
 use crate::traces::{self, TimeUnit, frequency_axis};
 use sonolith_moduli::{Moduli, Uncertain};

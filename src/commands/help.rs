@@ -30,7 +30,8 @@ pub struct Manpages {
 
 impl Manpages {
     pub fn run(self) -> Result<()> {
-        let written = std::fs::create_dir_all(&self.folder).and_then(|()| clap_mangen::generate_to(crate::Cli::command(), &self.folder));
+        let written = std::fs::create_dir_all(&self.folder)
+            .and_then(|()| clap_mangen::generate_to(crate::Cli::command(), &self.folder));
         Ok(written.map_err(|error| FileError::io(&self.folder, &error))?)
     }
 }

@@ -89,7 +89,10 @@ fn sort_of(file: &Path, flags: &Forwarded) -> Result<Sort> {
         input: Input,
     }
     // The command that measures the file passes on its warnings.
-    let mut source = crate::input::open_quietly(file, &flags.parse::<Reading>(&[])?.input.options())?;
+    let mut options = flags.parse::<Reading>(&[])?.input.options();
+    // A list of offsets may be for several files together.
+    options.facts.remove(fact::OFFSET_M);
+    let mut source = crate::input::open_quietly(file, &options)?;
     let wanted =
         |name: &str| !flags.has("stream") || flags.values("stream").any(|chosen| chosen.eq_ignore_ascii_case(name));
     let mut streams =

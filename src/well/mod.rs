@@ -5,7 +5,7 @@ mod logs;
 mod zones;
 
 use crate::commands::WrongCall;
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::output;
 use anyhow::{Context, Result, bail};
 use depths::Depths;
@@ -69,8 +69,14 @@ pub struct Well {
 
 impl Well {
     pub fn open(files: &[PathBuf], input: &Input, flags: &WellFlags) -> Result<Self> {
-        let mut sources = files.iter().map(|file| input.open(file)).collect::<Result<Vec<_>>>()?;
-        let streams = choose_streams(&sources, files, &flags.streams)?;
+        let options = input.options();
+        let opened =
+            input::open_each(files, &options)?.map(|opened| opened.map(|(path, source)| (path.clone(), source)));
+        let (files, mut sources): (Vec<PathBuf>, Vec<_>) = opened.collect::<Result<_>>()?;
+        if let Some(name) = options.maps.iter().map(|map| &map.channels[0]).find(|name| !has_stream(&sources, name)) {
+            bail!("--map names `{name}`, and there is no such stream or array channel; sonolith info lists them");
+        }
+        let streams = choose_streams(&sources, &files, &flags.streams)?;
         let (mut depths, mut bytes, mut components) = (Vec::new(), 0, Vec::new());
         for &(file, stream) in &streams {
             let first = sources[file].read_shots(stream, 0..1)?.pop().context("a stream's first shot is missing")?;
@@ -197,13 +203,16 @@ impl Well {
     }
 }
 
+fn has_stream(sources: &[Box<dyn Source>], name: &str) -> bool {
+    sources.iter().flat_map(|source| source.streams()).any(|(stream, _)| stream.name.eq_ignore_ascii_case(name))
+}
+
 fn choose_streams(sources: &[Box<dyn Source>], files: &[PathBuf], names: &[String]) -> Result<Vec<(usize, usize)>> {
     let in_file = |file: usize| sources[file].streams().iter().enumerate().map(move |(n, stream)| ((file, n), stream));
     let all = || (0..sources.len()).flat_map(in_file);
     let listed =
         || all().map(|(_, (stream, _))| format!("`{}` ({})", stream.name, stream.kind)).collect::<Vec<_>>().join(", ");
-    if let Some(name) = names.iter().find(|name| all().all(|(_, (stream, _))| !stream.name.eq_ignore_ascii_case(name)))
-    {
+    if let Some(name) = names.iter().find(|name| !has_stream(sources, name)) {
         bail!("there is no stream `{name}`; the streams are {}", listed());
     }
     let wanted = all().filter(|(_, (stream, shots))| match names {

@@ -108,6 +108,10 @@ parsers! {
     table: "Cores, site 4\n\nname;Vp;RHOB\n;km/s;g/cc\n\"a;\nb\";4,5;2.300\nc;n/a;-999,25\nTotal;1;2\n",
     las_wrapped: build::LAS_WRAPPED,
     las_3: build::LAS_3,
+    dlis: crate::build_borehole::dlis(false),
+    dlis_on_tape: crate::build_borehole::dlis(true),
+    odp: crate::build_borehole::odp(3, 4),
+    waf: crate::build_borehole::WAF,
     workbook_archive: build::workbook(build::SHEET.as_bytes()),
 }
 

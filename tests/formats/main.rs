@@ -1,6 +1,8 @@
 //! Every reader and writer: against files built here from the formats' layouts, real files, and Python's readers.
 
+mod boreholes;
 mod build;
+mod build_borehole;
 mod damage;
 mod recordings;
 mod scopes;

@@ -35,9 +35,14 @@ struct Serving(Child, String);
 
 impl Serving {
     fn start(command: &mut Command, on_stderr: bool) -> Self {
-        let command = if on_stderr { command.stderr(Stdio::piped()) } else { command.stderr(Stdio::null()).stdout(Stdio::piped()) };
+        let command = if on_stderr {
+            command.stderr(Stdio::piped())
+        } else {
+            command.stderr(Stdio::null()).stdout(Stdio::piped())
+        };
         let mut serving = Self(command.stdin(Stdio::null()).spawn().unwrap(), String::new());
-        let said: &mut dyn Read = if on_stderr { serving.0.stderr.as_mut().unwrap() } else { serving.0.stdout.as_mut().unwrap() };
+        let said: &mut dyn Read =
+            if on_stderr { serving.0.stderr.as_mut().unwrap() } else { serving.0.stdout.as_mut().unwrap() };
         serving.1 = BufReader::new(said).lines().next().unwrap().unwrap().rsplit(' ').next().unwrap().into();
         serving
     }

@@ -18,7 +18,10 @@ fn assert_sound(seen: &Value, own: &str) {
     assert_eq!((&seen["errors"], &seen["problem"]), (&serde_json::json!([]), &"".into()), "{own}");
     assert!(seen["lines"].as_u64().unwrap() > 3 && seen["links"] == 0, "{own}: {seen}");
     let own = own.split('?').next().unwrap();
-    assert!(seen["requests"].as_array().unwrap().iter().all(|asked| asked.as_str().unwrap().starts_with(own)), "{seen}");
+    assert!(
+        seen["requests"].as_array().unwrap().iter().all(|asked| asked.as_str().unwrap().starts_with(own)),
+        "{seen}"
+    );
 }
 
 fn address(file: &Path) -> String {
@@ -30,11 +33,22 @@ fn each_kind_of_report_draws_offline_and_keeps_names_as_text() {
     let (_folder, demo) = with_demo();
     let hostile = "<img src=x onerror=alert(1)> <a href='x'>&amp; <script>";
     let cores = demo.join(format!("{hostile}.csv"));
-    std::fs::write(&cores, "depth_m,vp_m_s,vs_m_s,density_kg_m3,porosity_percent\n1,3000,1500,2200,28\n2,4000,2200,2400,16\n").unwrap();
+    std::fs::write(
+        &cores,
+        "depth_m,vp_m_s,vs_m_s,density_kg_m3,porosity_percent\n1,3000,1500,2200,28\n2,4000,2200,2400,16\n",
+    )
+    .unwrap();
     let line = demo.join("line.sgy");
     succeeds(&mut sonolith(&[&"convert", &demo.join("sappa.h5"), &"-o", &line]));
     let stations = demo.join("stations.h5");
-    succeeds(&mut sonolith(&[&"convert", &demo.join("sappa.h5"), &"--set", &format!("station=</script>{hostile}"), &"-o", &stations]));
+    succeeds(&mut sonolith(&[
+        &"convert",
+        &demo.join("sappa.h5"),
+        &"--set",
+        &format!("station=</script>{hostile}"),
+        &"-o",
+        &stations,
+    ]));
     let kinds = [
         (demo.join("sonic.h5"), &["Depth (m)", "Vp/Vs", "Fitted mode", "Moduli", "Offset (m)"][..]),
         (demo.join("core.h5"), &["Pressure (MPa)", "Velocity (m/s)", "Modulus (GPa)"]),
@@ -87,10 +101,14 @@ fn a_slowness_is_drawn_over_a_range_of_depths() {
     let depths = column(&table(&[&"sonic", &well]), "depth_m");
     let view = Serving::start(&mut sonolith(&[&"view", &well]), false);
     // Drawn from between two depths to between two others, at 200 us/ft: a Vp under 1.41 Vs, which is flagged.
-    let arguments = [view.1.clone(), depths[20].to_string(), (depths[18] - 0.07).to_string(), (depths[22] + 0.07).to_string()];
+    let arguments =
+        [view.1.clone(), depths[20].to_string(), (depths[18] - 0.07).to_string(), (depths[22] + 0.07).to_string()];
     let Some(seen) = browse("draw_slowness", &arguments) else { return };
     assert_sound(&seen, &view.1);
-    assert_eq!([&seen["clicked"], &seen["flagged"]], [&format!("{:.3} m", depths[20]), &format!("{:.3} m", depths[21])]);
+    assert_eq!(
+        [&seen["clicked"], &seen["flagged"]],
+        [&format!("{:.3} m", depths[20]), &format!("{:.3} m", depths[21])]
+    );
     assert!(seen["drawn"].as_str().unwrap().contains("Vp is the user's") && moved.exists(), "{seen}");
     let log = table(&[&"sonic", &well]);
     let own: Vec<usize> = (0..log.len()).filter(|n| log[*n]["remark"].contains("Vp is the user's")).collect();
@@ -101,7 +119,8 @@ fn a_slowness_is_drawn_over_a_range_of_depths() {
 fn the_live_page_follows_a_simulated_run() {
     let folder = tempfile::tempdir().unwrap();
     let tool = Serving::start(&mut sonolith(&[&"simulate", &"sonic"]), false);
-    let mut acquire = sonolith(&[&"acquire", &"--instrument", &"sonic", &"--port", &tool.1, &"--shots", &"100000", &"--view"]);
+    let mut acquire =
+        sonolith(&[&"acquire", &"--instrument", &"sonic", &"--port", &tool.1, &"--shots", &"100000", &"--view"]);
     let run = Serving::start(acquire.arg("-o").arg(folder.path().join("run.h5")), true);
     let Some(seen) = browse("watch", std::slice::from_ref(&run.1)) else { return };
     assert_sound(&seen, &run.1);
@@ -111,6 +130,7 @@ fn the_live_page_follows_a_simulated_run() {
 #[test]
 fn a_flag_of_another_kind_of_data_is_a_wrong_call() {
     let (_folder, demo) = with_demo();
-    let mut report = sonolith(&[&"report", &demo.join("sonic.h5"), &"-o", &demo.join("page.html"), &"--length", &"4cm"]);
+    let mut report =
+        sonolith(&[&"report", &demo.join("sonic.h5"), &"-o", &demo.join("page.html"), &"--length", &"4cm"]);
     assert!(fails(&mut report, 2).contains("--length does not apply") && !demo.join("page.html").exists());
 }

@@ -6,7 +6,12 @@ use std::net::TcpStream;
 /// The status of one request to a page that this test started.
 fn status(host: &str, request: &str, headers: &str, body: &str) -> u16 {
     let mut stream = TcpStream::connect(host).unwrap();
-    write!(stream, "{request} HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}", body.len()).unwrap();
+    write!(
+        stream,
+        "{request} HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}",
+        body.len()
+    )
+    .unwrap();
     let mut start = [0; 12];
     stream.read_exact(&mut start).unwrap();
     String::from_utf8_lossy(&start[9..]).parse().unwrap()
@@ -45,7 +50,10 @@ fn the_page_answers_only_its_own_address_token_and_origin() {
 fn a_browser_that_never_reads_does_not_hold_up_a_recording() {
     let (_folder, demo) = with_demo();
     let copy = demo.join("copy.h5");
-    let mut replay = Serving::start(&mut sonolith(&[&"replay", &demo.join("sonic.h5"), &"--speed", &"8", &"--view", &"-o", &copy]), true);
+    let mut replay = Serving::start(
+        &mut sonolith(&[&"replay", &demo.join("sonic.h5"), &"--speed", &"8", &"--view", &"-o", &copy]),
+        true,
+    );
     let (host, token) = host_and_token(&replay.1);
     let mut stalled = TcpStream::connect(host).unwrap();
     (0..8).for_each(|_| write!(stalled, "GET /?{token} HTTP/1.1\r\nHost: {host}\r\n\r\n").unwrap());

@@ -21,6 +21,13 @@ pub fn is_hdf5(head: &[u8]) -> bool {
         .any(|&at| head.get(at..).is_some_and(|rest| rest.starts_with(b"\x89HDF\r\n\x1a\n")))
 }
 
+/// Whether an HDF5 file says that it is a recording.
+pub(crate) fn is_recording(path: &std::path::Path) -> crate::Result<bool> {
+    let format =
+        access::attribute(&access::open(path)?.as_group().map_err(|error| access::failure(path, &error))?, "format");
+    Ok(format.is_some_and(|format| format.text_for(0).map(str::trim) == Some(FORMAT)))
+}
+
 /// Runs `$body` with `$number` standing for the Rust type of a `SampleType`, and `$variant` for its `Samples` arm.
 macro_rules! with_sample_type {
     ($sample_type:expr, $number:ident, $variant:ident => $body:expr) => {

@@ -90,7 +90,8 @@ impl Detail {
     pub fn coherence(&self, slownesses_s_m: &[f64]) -> Option<CoherenceMap> {
         let Self { t0_s, dt_s, dominant_hz, .. } = *self;
         let (data, offsets_m) = (self.traces.iter().copied().collect(), self.offsets_m.clone());
-        let raw = Gather { data, offsets_m, samples: self.traces.ncols(), dt_s, t0_s, dominant_hz, ..Gather::default() };
+        let raw =
+            Gather { data, offsets_m, samples: self.traces.ncols(), dt_s, t0_s, dominant_hz, ..Gather::default() };
         if raw.samples < 32 || raw.receivers() != self.traces.nrows() {
             return None;
         }

@@ -30,10 +30,12 @@ pub fn check_stream(shot: &Shot) -> Result<(), StreamError> {
         return fail(format!("its kind is {}; say `--kind monopole` or `--kind dipole`", stream.kind));
     }
     if stream.channels < 2 {
-        return fail("it has one receiver, and a slowness needs two or more".into());
+        return fail("it has one receiver, and a slowness needs two or more; name every receiver's file".into());
     }
     let Some(offsets) = shot.per_channel(fact::OFFSET_M) else {
-        return fail("it has no receiver offsets; store `offset_m` in it, or give them with --offsets".into());
+        return fail(
+            "it has no receiver offsets; store `offset_m` in it, or give them with --offsets or --tool".into(),
+        );
     };
     if let Some(offset) = offsets.iter().find(|offset| !OFFSETS_M.contains(offset)) {
         return fail(format!("an offset of {offset} m is not a sonic tool's; offsets are in metres from the source"));

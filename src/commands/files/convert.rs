@@ -3,7 +3,7 @@ use crate::commands::WrongCall;
 use crate::input::{self, Input};
 use crate::output::{self, Output, Staged, TableSink};
 use anyhow::{Result, bail};
-use sonolith_formats::{Error as FileError, SegyWriter, Source, TableFormat, recording, shots};
+use sonolith_formats::{Error as FileError, ReadOptions, SegyWriter, Source, TableFormat, recording, shots};
 use sonolith_waveform::{Column, Fact, Shot, Stream, Table, fact};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -53,10 +53,10 @@ impl Convert {
         }
     }
 
-    fn open(&self, path: &Path) -> Result<Box<dyn Source>> {
+    fn options(&self) -> ReadOptions {
         let mut options = self.input.options();
         self.set.iter().for_each(|(name, fact)| options.facts.set(name.clone(), fact.clone()));
-        input::open(path, &options)
+        options
     }
 
     /// The numbers of the streams that were asked for.
@@ -77,8 +77,8 @@ impl Convert {
         let staged = Staged::new(&self.output, &self.files, self.force)?;
         let mut writer = recording::Writer::create(staged.path())?;
         let (mut written, mut recordings) = (Vec::new(), Vec::new());
-        for path in &self.files {
-            let mut source = self.open(path)?;
+        for opened in input::open_each(&self.files, &self.options())? {
+            let (path, mut source) = opened?;
             for index in self.chosen_streams(path, source.as_ref())? {
                 let stream = place(&source.streams()[index].0, &mut written);
                 writer.add_stream(&stream)?;
@@ -98,9 +98,9 @@ impl Convert {
                 ));
             }
             source.take_warnings().into_iter().for_each(output::warn);
-            recordings.extend((source.format() == "sonolith").then_some(path));
+            recordings.extend((source.format() == "sonolith").then(|| path.clone()));
         }
-        recordings.into_iter().try_for_each(|path| writer.inherit(&recording::Reader::open(path)?))?;
+        recordings.into_iter().try_for_each(|path| writer.inherit(&recording::Reader::open(&path)?))?;
         writer.finish()?;
         staged.commit()
     }
@@ -109,8 +109,8 @@ impl Convert {
         let staged = Staged::new(&self.output, &self.files, self.force)?;
         let mut writer = SegyWriter::new(staged.create()?);
         let failed = |error| FileError::io(&self.output, &error);
-        for path in &self.files {
-            let mut source = self.open(path)?;
+        for opened in input::open_each(&self.files, &self.options())? {
+            let (path, mut source) = opened?;
             for index in self.chosen_streams(path, source.as_ref())? {
                 shots(source.as_mut(), index).try_for_each(|shot| writer.push(&shot?).map_err(failed))?;
             }
@@ -124,8 +124,8 @@ impl Convert {
         let sink = Output { output: Some(self.output.clone()), force: self.force }.open(&self.files)?;
         let mut rows = Rows { sink, names: None };
         let mut shot_number = 0;
-        for path in &self.files {
-            let mut source = self.open(path)?;
+        for opened in input::open_each(&self.files, &self.options())? {
+            let (path, mut source) = opened?;
             if self.table.is_some() || (self.stream.is_empty() && !source.tables().is_empty()) {
                 let index = self.chosen_table(path, source.as_ref())?;
                 let shape = source.tables().swap_remove(index);

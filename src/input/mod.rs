@@ -1,11 +1,13 @@
 //! Opening the files that a command was given.
 
+mod map;
+
 use crate::{output, quantity};
 use anyhow::Result;
-use sonolith_formats::{ReadOptions, Source};
+use sonolith_formats::{ReadOptions, Source, StreamMap, TimeAxis, Tool};
 use sonolith_waveform::units::Dimension;
 use sonolith_waveform::{Kind, fact};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const HEADING: &str = "What a file does not say";
 
@@ -28,6 +30,33 @@ pub struct Input {
     /// What the waveforms are: monopole, dipole, pulse, geophone or other
     #[arg(long, value_parser = kind, help_heading = HEADING)]
     kind: Option<Kind>,
+    /// Take the offsets of this logging tool: dsi
+    #[arg(long, value_name = "NAME", value_parser = tool, help_heading = HEADING)]
+    tool: Option<Tool>,
+    /// What one stream or DLIS channel is, as TFWV01=monopole,12us,10ft:6in, or a TOML file of such; may be repeated
+    #[arg(long, value_name = "MAP", value_parser = map::parse, help_heading = HEADING)]
+    map: Vec<Vec<StreamMap>>,
+    /// The waveforms in another program's HDF5 file, such as /Acoustic
+    #[arg(long, value_name = "PATH", help_heading = HEADING)]
+    dataset: Option<String>,
+    /// That dataset's time axis: first, last, or its number from 0
+    #[arg(long, value_name = "AXIS", value_parser = time_axis, requires = "dataset", allow_hyphen_values = true)]
+    #[arg(help_heading = HEADING)]
+    time_axis: Option<TimeAxis>,
+}
+
+fn tool(text: &str) -> Result<Tool, &'static str> {
+    text.eq_ignore_ascii_case("dsi")
+        .then_some(Tool::Dsi)
+        .ok_or("the one known tool is dsi; for another, give --offsets")
+}
+
+fn time_axis(text: &str) -> Result<TimeAxis, &'static str> {
+    match text.to_lowercase().as_str() {
+        "first" => Ok(TimeAxis::Number(0)),
+        "last" | "-1" => Ok(TimeAxis::Last),
+        number => number.parse().map(TimeAxis::Number).map_err(|_| "use first, last, or a number from 0"),
+    }
 }
 
 #[derive(Clone)]
@@ -58,6 +87,8 @@ impl Input {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.time_unit_s, options.kind) = (self.time_unit, self.kind);
+        (options.tool, options.maps) = (self.tool, self.map.concat());
+        (options.dataset, options.time_axis) = (self.dataset.clone(), self.time_axis);
         for (name, value) in [(fact::DT_S, self.dt), (fact::T0_S, self.t0)] {
             value.into_iter().for_each(|value| options.facts.set(name, value));
         }
@@ -80,6 +111,17 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     let mut source = open_quietly(path, options)?;
     source.take_warnings().into_iter().for_each(output::warn);
     Ok(source)
+}
+
+/// Each file's path with its contents, one after another. Files that each hold one receiver come as one array.
+pub fn open_each<'a>(
+    paths: &'a [PathBuf],
+    options: &'a ReadOptions,
+) -> Result<impl Iterator<Item = Result<(&'a PathBuf, Box<dyn Source>)>>> {
+    let mut array = sonolith_formats::open_receivers(paths, options)?;
+    array.iter_mut().flat_map(|array| array.take_warnings()).for_each(output::warn);
+    let count = if array.is_some() { 1 } else { paths.len() };
+    Ok(paths[..count].iter().map(move |path| Ok((path, array.take().map_or_else(|| open(path, options), Ok)?))))
 }
 
 /// [`open`] for a first look, which leaves the file's warnings to whoever reads it next.
