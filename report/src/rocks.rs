@@ -1,7 +1,8 @@
 //! Logs and core tables: crossplots with model curves, and cores on the log.
 
-use crate::figure::{Colour, Figure, GREY, INK, Layer, Panel, Style, extent, nth_colour};
+use crate::figure::{Colour, Figure, GREY, INK, Layer, ORANGE, PURPLE, Panel, Style, extent, nth_colour};
 use crate::page::Section;
+use sonolith_moduli::{Gardner, Material, Mixture, Mudrock, Raymer, Wyllie};
 
 /// A table with more rows than this is a log, and is drawn as a curve.
 const MOST_CORES: usize = 600;
@@ -59,12 +60,22 @@ pub fn section(tables: &[Rocks]) -> Section {
         let curves = if panel.layers.is_empty() { Vec::new() } else { models(&panel) };
         panel.behind(curves)
     };
-    let crossplots = [Figure::new(
-        "Shear against compressional velocity",
-        420,
-        [crossplot("Vp (m/s)", "Vs (m/s)", [vp, vs], shear_models)],
-    )];
-    let _ = (density, porosity);
+    let velocities = [
+        crossplot("Vp (m/s)", "Vs (m/s)", [vp, vs], shear_models),
+        crossplot("Vp (m/s)", "Density (kg/m³)", [vp, density], density_models),
+    ];
+    let pores = [
+        crossplot("Porosity", "Vp (m/s)", [porosity, vp], porosity_models),
+        crossplot("Porosity", "Vs (m/s)", [porosity, vs], |panel| bounds(panel, Material::vs_m_s)),
+    ];
+    let crossplots = [
+        Figure::new("Against Vp", 440, velocities),
+        Figure::new(
+            "Against porosity. The models are for sea water in calcite, and the bounds for quartz too",
+            440,
+            pores,
+        ),
+    ];
     let track = |label: &str, of: Of| {
         let style = |rocks: &Rocks| if rocks.depth_m.len() > MOST_CORES { Style::Thin } else { Style::Points };
         Panel::new(
@@ -83,7 +94,46 @@ pub fn section(tables: &[Rocks]) -> Section {
     Section::new("Logs and cores", "row", crossplots.into_iter().chain([tracks]), Vec::new())
 }
 
+/// A model across a panel, where it has a value.
+fn curve(panel: &Panel, name: &str, style: Style, colour: Colour, model: impl Fn(f64) -> Option<f64>) -> Layer {
+    let [first, last] = panel.x.range;
+    let xs = (0..=200).map(|n| first + (last - first) * f64::from(n) / 200.0);
+    Layer::new(name, style, colour, xs.map(|x| (x, model(x).unwrap_or(f64::NAN))))
+}
+
 fn shear_models(panel: &Panel) -> Vec<Layer> {
-    let _ = (panel, GREY, INK);
-    Vec::new()
+    vec![
+        curve(panel, "Mudrock line", Style::Line, INK, |vp| Mudrock::CASTAGNA.vs_m_s(vp).ok()),
+        curve(panel, "Vp/Vs of 1.5 and 2", Style::Dashed, GREY, |vp| Some(vp / 1.5)),
+        curve(panel, "Vp/Vs of 1.5 and 2", Style::Dashed, GREY, |vp| Some(vp / 2.0)),
+    ]
+}
+
+fn density_models(panel: &Panel) -> Vec<Layer> {
+    vec![curve(panel, "Gardner", Style::Line, ORANGE, |vp| Gardner::GENERAL.density_kg_m3(vp).ok())]
+}
+
+fn bounds(panel: &Panel, velocity: fn(Material) -> f64) -> Vec<Layer> {
+    let minerals =
+        [("Hashin-Shtrikman, calcite", INK, Material::CALCITE), ("Hashin-Shtrikman, quartz", GREY, Material::QUARTZ)];
+    let both = |(name, colour, mineral)| {
+        [Mixture::hashin_shtrikman_upper, Mixture::hashin_shtrikman_lower].map(|bound| {
+            curve(panel, name, Style::Dashed, colour, |porosity| {
+                Some(velocity(bound(&Mixture::porous(mineral, Material::SEA_WATER, porosity).ok()?)))
+            })
+        })
+    };
+    minerals.into_iter().flat_map(both).collect()
+}
+
+fn porosity_models(panel: &Panel) -> Vec<Layer> {
+    let (mineral, fluid) = (Material::CALCITE, Material::SEA_WATER);
+    let mut layers = bounds(panel, Material::vp_m_s);
+    layers.push(curve(panel, "Wyllie", Style::Line, ORANGE, |porosity| {
+        Wyllie::new(mineral, fluid).vp_m_s(porosity).ok()
+    }));
+    layers.push(curve(panel, "Raymer", Style::Line, PURPLE, |porosity| {
+        Raymer::new(mineral, fluid).vp_m_s(porosity).ok()
+    }));
+    layers
 }

@@ -5,8 +5,8 @@ mod files;
 mod help;
 mod instruments;
 pub mod lab;
-mod rock;
 mod pictures;
+mod rock;
 
 use anyhow::Result;
 use std::fmt;

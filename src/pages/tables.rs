@@ -1,12 +1,11 @@
 //! Logs and core tables, as the columns that crossplots need.
 
 use super::{Forwarded, Subject, note_inputs, short_name};
-use crate::output;
+use crate::{columns, output};
 use anyhow::{Context, Result, bail};
-use sonolith_formats::{ColumnQuery, read_table};
+use sonolith_formats::read_table;
 use sonolith_report::rocks::{self, Rocks};
 use sonolith_report::{Section, View};
-use sonolith_waveform::units::Dimension;
 use std::path::PathBuf;
 
 /// A flag holds for the tables that have such a column.
@@ -51,36 +50,11 @@ impl Tables {
             warnings.into_iter().for_each(output::warn);
             let (mut rocks, mut taken) = (Rocks::new(short_name(file)), Vec::new());
             for (query, choice, needed, values) in [
-                (
-                    ColumnQuery::new("Vp", "--vp", &["vp", "dt", "dtco"], Dimension::Velocity),
-                    &flags.vp,
-                    true,
-                    &mut rocks.vp_m_s,
-                ),
-                (
-                    ColumnQuery::new("Vs", "--vs", &["vs", "dts", "dtsm"], Dimension::Velocity),
-                    &flags.vs,
-                    false,
-                    &mut rocks.vs_m_s,
-                ),
-                (
-                    ColumnQuery::new("density", "--density", &["density", "rhob"], Dimension::Density),
-                    &flags.density,
-                    false,
-                    &mut rocks.density_kg_m3,
-                ),
-                (
-                    ColumnQuery::new("porosity", "--porosity", &["porosity"], Dimension::Fraction),
-                    &flags.porosity,
-                    false,
-                    &mut rocks.porosity,
-                ),
-                (
-                    ColumnQuery::new("depth", "--depth", &["depth", "dept"], Dimension::Length),
-                    &flags.depth,
-                    false,
-                    &mut rocks.depth_m,
-                ),
+                (columns::vp(), &flags.vp, true, &mut rocks.vp_m_s),
+                (columns::vs(), &flags.vs, false, &mut rocks.vs_m_s),
+                (columns::density(), &flags.density, false, &mut rocks.density_kg_m3),
+                (columns::porosity(), &flags.porosity, false, &mut rocks.porosity),
+                (columns::depth(), &flags.depth, false, &mut rocks.depth_m),
             ] {
                 let found = match query.find(&table, choice.as_deref()) {
                     Err(_) if choice.is_some() && files.len() > 1 => query.find(&table, None),

@@ -1,7 +1,7 @@
 //! Caliper and density from a table of other logs, merged by depth.
 
 use super::HEADING;
-use crate::output;
+use crate::{columns, output};
 use anyhow::{Context, Result, bail};
 use sonolith_formats::{ColumnQuery, read_table};
 use sonolith_waveform::units::Dimension;
@@ -9,9 +9,7 @@ use std::path::PathBuf;
 
 /// A curve is not interpolated across a gap longer than this, or than three of its own steps.
 const LONGEST_GAP_M: f64 = 1.0;
-const DEPTH: &[&str] = &["depth", "dept", "md", "tdep", "depth wmsf", "mbsf"];
 const CALIPER: &[&str] = &["hole diameter", "caliper", "cali", "cal", "hcal", "lcal", "hd", "c1", "diameter"];
-const DENSITY: &[&str] = &["density", "bulk density", "rhob", "rhoz", "rhom", "den", "zden", "rho"];
 
 #[derive(clap::Args, Clone, Default)]
 pub struct LogFlags {
@@ -50,7 +48,7 @@ impl Logs {
         let (table, warnings) = read_table(path, None)?;
         warnings.into_iter().for_each(output::warn);
         let in_file = || path.display().to_string();
-        let depth = ColumnQuery::new("depth", "--log-depth", DEPTH, Dimension::Length);
+        let depth = columns::depth().with_flag("--log-depth");
         let depth = depth.require(&table, flags.log_depth.as_deref()).with_context(in_file)?;
         let mut taken = Vec::new();
         let mut curve = |name, query: ColumnQuery<'_>, choice: &Option<String>| -> Result<Curve> {
@@ -63,7 +61,7 @@ impl Logs {
             ))
         };
         let caliper = ColumnQuery::new("the caliper", "--log-caliper", CALIPER, Dimension::Length);
-        let density = ColumnQuery::new("density", "--log-density", DENSITY, Dimension::Density);
+        let density = columns::density().with_flag("--log-density");
         let (caliper, density) =
             (curve("LOG_CALIPER", caliper, &flags.log_caliper)?, curve("LOG_DENSITY", density, &flags.log_density)?);
         if taken.is_empty() {

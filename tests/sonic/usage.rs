@@ -40,7 +40,9 @@ fn zones_and_drawn_slownesses_hold_for_their_depths_alone() {
     let folder = tempfile::tempdir().unwrap();
     let (well, zones) = (shale_well(folder.path(), &[]), folder.path().join("zones.toml"));
     let text = "[[zone]]\nbottom = '100.3m'\ndispersion_correction = false\n[[zone]]\ntop = '101.6m'\nvp = ['4km/s', '60us/ft']\n";
-    fs::write(&zones, text).unwrap();
+    // As Notepad saves "Unicode".
+    let wide = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    fs::write(&zones, wide.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()).unwrap();
     fs::write(
         folder.path().join("well.h5.slowness.csv"),
         "wave,top_m,bottom_m,top_slowness_us_m,bottom_slowness_us_m\nS,100.75,101,800,1000\n",

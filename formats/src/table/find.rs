@@ -112,6 +112,12 @@ impl<'a> ColumnQuery<'a> {
         Self { what, flag, names, dimension }
     }
 
+    /// The same query, chosen by another flag.
+    #[must_use]
+    pub fn with_flag(self, flag: &'a str) -> Self {
+        Self { flag, ..self }
+    }
+
     /// [`ColumnQuery::find`], where the table must have the column.
     pub fn require(&self, table: &Table, choice: Option<&str>) -> Result<FoundColumn, ColumnError> {
         self.find(table, choice)?.ok_or_else(|| {

@@ -43,6 +43,9 @@ pub struct Acquire {
     /// Log the bytes both ways to this file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Show the traces and velocities in a browser as they arrive
+    #[arg(long)]
+    view: bool,
     #[command(flatten)]
     direct: Direct,
 }
@@ -117,7 +120,7 @@ fn duration(text: &str) -> Result<Duration, String> {
 impl Acquire {
     pub fn run(self) -> Result<()> {
         let stop = live::stop_on_interrupt()?;
-        self.record(&stop, &mut |_| {})
+        crate::pages::live::watched(self.view, || stop.is_set(), |observer| self.record(&stop, observer))
     }
 
     fn record(&self, stop: &Stop, observer: Observer) -> Result<()> {

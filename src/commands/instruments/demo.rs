@@ -43,8 +43,9 @@ impl Demo {
         self.borehole(&stop)?;
         self.seabed(&stop)?;
         self.core(&stop)?;
-        output::say(format_args!("\nThe recordings and results are in {}", self.output.display()));
-        Ok(())
+        let ([sonic, sappa, _, core], report) = (RECORDINGS.map(|name| self.file(name)), self.file("report.html"));
+        command(&[&"report", &sonic, &core, &sappa, &"-o", &report])?;
+        Ok(writeln!(io::stdout(), "\nTo see the waveforms, open {}", report.display())?)
     }
 
     fn file(&self, name: &str) -> PathBuf {

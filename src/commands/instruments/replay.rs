@@ -30,6 +30,9 @@ pub struct Replay {
     /// Allow the output to replace a file
     #[arg(long)]
     force: bool,
+    /// Show the traces and velocities in a browser as they arrive
+    #[arg(long)]
+    view: bool,
     #[command(flatten)]
     input: Input,
 }
@@ -45,7 +48,7 @@ fn speed(text: &str) -> Result<f64, String> {
 impl Replay {
     pub fn run(self) -> Result<()> {
         let stop = live::stop_on_interrupt()?;
-        self.play(&stop, &mut |_| {})
+        crate::pages::live::watched(self.view, || stop.is_set(), |observer| self.play(&stop, observer))
     }
 
     fn play(&self, stop: &Stop, observer: Observer) -> Result<()> {
