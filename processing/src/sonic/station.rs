@@ -50,10 +50,12 @@ pub(super) struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub(super) fn new(shots: &[Shot], choices: &'a Choices) -> Self {
         let mut assumed = Marks::<Remark>::default();
+        // Where streams disagree, the monopole has the say, whatever order they come in.
+        let ranked = || shots.iter().filter(|shot| shot.stream().kind == Kind::Monopole).chain(shots);
         // A value outside its plausible range is a null or a wrong unit. Errors are shares of the value.
         let mut known =
             |chosen: Option<f64>, name, plausible: std::ops::Range<f64>, error, ordinary: (f64, f64), remark| {
-                let mut given = chosen.into_iter().chain(shots.iter().filter_map(|shot| shot.number(name)));
+                let mut given = chosen.into_iter().chain(ranked().filter_map(|shot| shot.number(name)));
                 let (value, error) =
                     given.find(|value| plausible.contains(value)).map_or(ordinary, |value| (value, error));
                 if (value, error) == ordinary {

@@ -1,7 +1,7 @@
 //! Tracking along depth. Nothing is smoothed: a depth that disagrees with its neighbours is picked again near their
 //! value, and keeps its own if the waveforms offer nothing there. A median ignores a bed boundary, so those stay sharp.
 
-use super::{Arrival, Choices, Flag, Level, Remark, Sonic};
+use super::{Arrival, Choices, Flag, Level, Remark, ShearSource, Sonic};
 use sonolith_waveform::Shot;
 
 /// Neighbours on each side. Up to this many wrong picks in a row are caught.
@@ -78,7 +78,13 @@ impl Sonic {
         let mut new_doubts = again.flags;
         [Flag::NoShear, Flag::SlowRock].into_iter().for_each(|flag| new_doubts.remove(flag));
         let no_new_doubt = new_doubts.code() & !level.flags.code() == 0;
-        if no_new_doubt && (0..2).all(as_coherent) && (0..2).any(|n| settled(&again, n) && !settled(level, n)) {
+        // A monopole's shear was looked for behind its P pick, and falls with it.
+        let shear_falls = level.shear_source == Some(ShearSource::Monopole) && outlier.expected_m_s[0].is_some();
+        if no_new_doubt
+            && as_coherent(0)
+            && (shear_falls || as_coherent(1))
+            && (0..2).any(|n| settled(&again, n) && !settled(level, n))
+        {
             *level = again;
             level.remarks.insert(Remark::Tracked);
         }
