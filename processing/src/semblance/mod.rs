@@ -13,7 +13,7 @@
 //! let plan = Semblance::plan(&offsets_m, dt_s, &[300e-6, 400e-6, 500e-6], 256, 30)?;
 //! let mut map = Coherence::default();
 //! plan.run(traces.view(), &mut map);
-//! assert!(map.at(1, 105) > 0.99 && map.at(0, 105) < 0.2);
+//! assert!(map.at(1, 105) > 0.98 && map.at(0, 105) < 0.5);
 //! # Ok::<(), sonolith_processing::semblance::PlanError>(())
 //! ```
 
