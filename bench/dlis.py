@@ -61,7 +61,9 @@ def write(path: Path, megabytes: float) -> None:
     with path.open("wb") as out:
         out.write(b"   1V1.00RECORD 8192".ljust(80))
         out.write(record(True, 0, objects("FILE-HEADER", {"ID": 20}, {"1": b"\x21" + ident("benchmark")})))
-        out.write(record(True, 3, objects("CHANNEL", {"REPRESENTATION-CODE": 15, "DIMENSION": 18, "UNITS": 27}, channels)))
+        out.write(
+            record(True, 3, objects("CHANNEL", {"REPRESENTATION-CODE": 15, "DIMENSION": 18, "UNITS": 27}, channels))
+        )
         out.write(record(True, 4, objects("FRAME", {"CHANNELS": 23, "INDEX-TYPE": 19}, {"MAIN": frame})))
         out.write(record(True, 5, objects("PARAMETER", {"VALUES": 2}, intervals)))
         for row in range(int(megabytes * 1e6 / len(samples))):

@@ -28,7 +28,9 @@ def repeat(source: Path, out: Path, copies: int) -> None:
 
 def report(job: str, runs: list[tuple[float, float]]) -> None:
     sizes = zip(SIZES, runs, strict=True)
-    print(f"{job}: " + "; ".join(f"x{size} {seconds:.3f} s, {megabytes:.0f} MB" for size, (seconds, megabytes) in sizes))
+    print(
+        f"{job}: " + "; ".join(f"x{size} {seconds:.3f} s, {megabytes:.0f} MB" for size, (seconds, megabytes) in sizes)
+    )
 
 
 def main() -> None:
@@ -36,7 +38,9 @@ def main() -> None:
     gathers = sorted((data / "geophone/fontaines-salees").glob("*.seg2"))
     report(f"pick, {len(gathers)} gathers", [best("pick", *gathers * size, runs=2) for size in SIZES])
     records = sorted((data / "lab/core-4b").glob("*_S1_*.csv"))
-    report(f"pulse, {len(records)} S records", [best("pulse", *records * size, "--wave", "s", runs=2) for size in SIZES])
+    report(
+        f"pulse, {len(records)} S records", [best("pulse", *records * size, "--wave", "s", runs=2) for size in SIZES]
+    )
     with tempfile.TemporaryDirectory() as folder:
         runs, path = [], Path(folder) / "seabed.h5"
         for size in SIZES:

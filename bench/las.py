@@ -22,20 +22,13 @@ def write_log(path: Path, megabytes: float) -> None:
     rows = int(megabytes * 1e6 / (CURVES * CELL_BYTES))
     curves = "".join(f"C{n}.US/F : \n" for n in range(1, CURVES))
     block = [
-        "".join(
-            f"{(row * 7919 + n * 104729) % 999983 / 1e3 + 1e-4 * n:12.4f}"
-            for n in range(1, CURVES)
-        )
+        "".join(f"{(row * 7919 + n * 104729) % 999983 / 1e3 + 1e-4 * n:12.4f}" for n in range(1, CURVES))
         for row in range(BLOCK_ROWS)
     ]
     with path.open("w") as out:
-        out.write(
-            f"~V\nVERS. 2.0 : \nWRAP. NO : \n~W\nSTRT.M 0 : \nSTOP.M {(rows - 1) / 100} : \nSTEP.M 0.01 : \n"
-        )
+        out.write(f"~V\nVERS. 2.0 : \nWRAP. NO : \n~W\nSTRT.M 0 : \nSTOP.M {(rows - 1) / 100} : \nSTEP.M 0.01 : \n")
         out.write(f"NULL. -999.25 : \n~C\nDEPT.M : \n{curves}~A\n")
-        out.writelines(
-            f"{row / 100:11.4f}{block[row % BLOCK_ROWS]}\n" for row in range(rows)
-        )
+        out.writelines(f"{row / 100:11.4f}{block[row % BLOCK_ROWS]}\n" for row in range(rows))
 
 
 def measure(what: str, command: list[str]) -> float:

@@ -19,7 +19,7 @@ def main() -> None:
         shots, offsets, dt = stream["waveforms"][:].astype("<f4"), stream["offset_m"][:], stream.attrs["dt_s"]
     grid, window = baseline.GRID, baseline.WINDOW
     numbers = [shots.shape[2], window, dt, grid[0], grid[-1], len(grid), *offsets]
-    command = [ROOT / "target/release/examples/semblance_speed", *map(str, numbers)]
+    command = [str(ROOT / "target/release/examples/semblance_speed"), *map(str, numbers)]
     lines = subprocess.run(command, input=shots.tobytes(), stdout=subprocess.PIPE, check=True).stdout.splitlines()
     ours, our_map = float(lines[0]), np.loadtxt(lines[1:])
     theirs = baseline.seconds_per_gather(str(path), "monopole")

@@ -8,8 +8,11 @@ fn name(text: &str) -> Vec<u8> {
     [vec![1, 0], ident(text)].concat()
 }
 
-/// A set whose template has these labels and codes. Each object gives a count, a unit and the values for each.
-fn set(set_type: &str, template: &[(&str, u8)], objects: &[(&str, Vec<(u8, &str, Vec<u8>)>)]) -> Vec<u8> {
+/// A count, a unit and the values.
+type Attribute = (u8, &'static str, Vec<u8>);
+
+/// A set whose template has these labels and codes. Each object has an attribute for each.
+fn set(set_type: &str, template: &[(&str, u8)], objects: &[(&str, Vec<Attribute>)]) -> Vec<u8> {
     let mut body = [vec![0xf0], ident(set_type)].concat();
     for (label, code) in template {
         body.extend([vec![0x34], ident(label), vec![*code]].concat());

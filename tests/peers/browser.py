@@ -92,7 +92,9 @@ class Browser:
 
     def seen(self):
         events = [json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance")]
-        asked = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
+        asked = [
+            event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"
+        ]
         return {
             "errors": [entry["message"] for entry in self.driver.get_log("browser") if entry["level"] != "INFO"],
             "problem": self.text("#status.problem"),
@@ -116,7 +118,10 @@ def look(browser, *addresses):
 
 def move_pick(browser, address):
     browser.open(address)
-    steps = {"second": browser.stepped(lambda: browser.press(Keys.ARROW_RIGHT)), "before": browser.text(".values dt, .values dd")}
+    steps = {
+        "second": browser.stepped(lambda: browser.press(Keys.ARROW_RIGHT)),
+        "before": browser.text(".values dt, .values dd"),
+    }
     field = browser.find("input[name=time]")
     steps["time"] = time = float(field.get_attribute("value"))
 

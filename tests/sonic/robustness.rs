@@ -32,7 +32,9 @@ fn a_warm_processor_allocates_nothing() {
     let shots = [(Kind::Monopole, &SHALE[0]), (Kind::Dipole, &SHALE[1])];
     let shots = shots.map(|(kind, traces)| shot(&Arc::new(stream(kind, RECEIVERS)), traces, 0, 0.002));
     let (mut sonic, choices) = (Sonic::default(), Choices::default());
-    (0..4).for_each(|_| drop(sonic.measure(&shots, &choices)));
+    for _ in 0..4 {
+        sonic.measure(&shots, &choices);
+    }
     let before = ALLOCATIONS.get();
     assert!(sonic.measure(&shots, &choices).shear.is_some());
     assert_eq!(ALLOCATIONS.get(), before);

@@ -1,17 +1,19 @@
 //! The coherence map in SIMD.
 //!
-//! Time is cut into segments, one to a lane, and row `j` holds sample `j` of every segment. A delay is then a choice of
-//! row, so loads are aligned and each serves two interpolations. A window is the tail of one segment, some whole ones
-//! and the head of another: sums of positive terms only, which keep a quiet window exact after a loud one.
+//! Each lane has its own stretch of time, and row `j` holds sample `j` of every stretch. A delay is then a choice of
+//! row, so loads are aligned and each serves two interpolations. A stretch is cut into segments no longer than the
+//! window, which makes a window the tail of one segment, some whole ones and the head of another. Those are sums of
+//! positive terms only, so a quiet window stays exact after a loud one.
 
 use super::{Coherence, Semblance};
 use ndarray::ArrayView2;
-use pulp::{Simd, WithSimd, bytemuck};
+use pulp::{Simd, WithSimd};
 
 /// Floats in a cache line.
 const LINE: usize = 16;
-/// Rows are computed in blocks of at most this many, as many as the registers hold.
-const BLOCK: usize = 8;
+/// Rows computed at once. Eight would fit AVX-512's registers, but with four the processor overlaps one block's stores
+/// with the next one's arithmetic.
+const BLOCK: usize = 4;
 
 /// Floats that start on a cache line.
 #[derive(Debug, Clone, Default)]
@@ -35,23 +37,18 @@ impl Aligned {
 /// How time is folded.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Shape {
-    /// Samples in a segment; no more than the window.
+    /// Samples in a lane's stretch.
     rows: usize,
-    /// Segments, in whole vectors.
-    width: usize,
     lanes: usize,
 }
 
 impl Shape {
     pub(super) fn cells(self) -> usize {
-        self.rows * self.width
+        self.rows * self.lanes
     }
 
     pub(super) fn cell(self, sample: usize) -> usize {
-        let (segment, row) = (sample / self.rows, sample % self.rows);
-        // The lanes are a power of two.
-        let lane = segment & (self.lanes - 1);
-        (segment - lane) * self.rows + row * self.lanes + lane
+        sample % self.rows * self.lanes + sample / self.rows
     }
 }
 
@@ -62,143 +59,140 @@ pub(super) struct Run<'a, 't> {
     pub(super) map: &'a mut Coherence,
 }
 
+/// Something of the stack, and the same of the traces.
+type Pair<S> = [<S as Simd>::f32s; 2];
+
+#[inline(always)]
+fn add<S: Simd>(simd: S, a: Pair<S>, b: Pair<S>) -> Pair<S> {
+    [simd.add_f32s(a[0], b[0]), simd.add_f32s(a[1], b[1])]
+}
+
+/// Adds a row of [`stack`] to the sums of squares.
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, sums: Pair<S>, [stack, power]: Pair<S>) -> Pair<S> {
+    [simd.mul_add_e_f32s(stack, stack, sums[0]), simd.add_f32s(power, sums[1])]
+}
+
+/// What lies this many lanes on. The lanes that wrap around reach only windows past the traces' end.
+#[inline(always)]
+fn later<S: Simd>(simd: S, pair: Pair<S>, lanes: usize) -> Pair<S> {
+    [simd.rotate_left_f32s(pair[0], lanes), simd.rotate_left_f32s(pair[1], lanes)]
+}
+
 impl WithSimd for Run<'_, '_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if S::REGISTER_COUNT >= 32 { self.fill::<S, BLOCK>(simd) } else { self.fill::<S, { BLOCK / 2 }>(simd) }
-    }
-}
-
-/// A vector from any place in each half of a row.
-#[inline(always)]
-fn load_pair<S: Simd>(row: &[f32], at: usize, half: usize) -> [S::f32s; 2] {
-    let (first, second) = (&row[at..at + S::F32_LANES], &row[half + at..half + at + S::F32_LANES]);
-    [
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(first)),
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(second)),
-    ]
-}
-
-#[inline(always)]
-fn add<S: Simd>(simd: S, a: [S::f32s; 2], b: [S::f32s; 2]) -> [S::f32s; 2] {
-    [simd.add_f32s(a[0], b[0]), simd.add_f32s(a[1], b[1])]
-}
-
-impl Run<'_, '_> {
-    #[inline(always)]
-    fn fill<S: Simd, const N: usize>(self, simd: S) {
         let Self { plan, traces, noise_power, map } = self;
         let (lanes, receivers, window) = (S::F32_LANES, plan.receivers, plan.window);
-        let vectors = plan.samples.div_ceil(lanes * window);
-        let shape = Shape { rows: plan.samples.div_ceil(lanes * vectors), width: lanes * vectors, lanes };
-        let Shape { rows, width, .. } = shape;
-        map.shape = shape;
+        let segments = plan.samples.div_ceil(lanes * window);
+        let length = plan.samples.div_ceil(lanes * segments);
+        map.shape = Shape { rows: segments * length, lanes };
 
         let longest = plan.moveouts.iter().map(|(whole, _)| *whole as usize).max().unwrap_or(0);
-        let folded_rows = longest + rows + BLOCK + 1;
-        // A row of sums is read up to a window's worth of segments past its end.
-        let stride = width + (window / rows + 1).next_multiple_of(lanes);
-        let padded_rows = rows.next_multiple_of(N);
-        let (heads_length, squares_length) = (2 * stride * (padded_rows + 1), 2 * width * padded_rows);
-        let work = map.work.at_least(heads_length + squares_length + receivers * width * folded_rows);
-        // Each row of `heads` holds the sums of the rows before it: of the stack's squares, then of the traces'.
-        let (heads, work) = work.split_at_mut(heads_length);
-        let (squares, folded) = work.split_at_mut(squares_length);
-        let folded = &mut folded[..receivers * width * folded_rows];
-        heads.fill(0.0);
-        fold(traces, folded, shape, lanes, folded_rows);
-        let (folded, squares) = (S::as_simd_f32s(folded).0, S::as_mut_simd_f32s(squares).0.as_chunks_mut::<2>().0);
+        let (folded_rows, padded) = (map.shape.rows + longest + BLOCK + 1, length.next_multiple_of(BLOCK));
+        let work = map.work.at_least(lanes * (receivers * folded_rows + segments * (4 * padded + 2)));
+        let (folded, work) = work.split_at_mut(lanes * receivers * folded_rows);
+        fold(simd, traces, &plan.order, folded, map.shape);
+        let (totals, work) = S::as_mut_simd_f32s(work).0.as_chunks_mut::<2>().0.split_at_mut(segments);
+        // Each row's stack, and the sums of the rows before it in its segment.
+        let (folded, rows) = (S::as_simd_f32s(folded).0, &mut work.as_chunks_mut::<2>().0[..segments * padded]);
 
-        let zero = simd.splat_f32s(0.0);
-        let count = simd.splat_f32s(receivers as f32);
-        let floor = simd.splat_f32s((noise_power * (receivers * receivers * window) as f32).max(f32::MIN_POSITIVE));
-        let values = map.values.at_least(map.slownesses * shape.cells());
-        for (moveouts, out) in plan.moveouts.chunks_exact(receivers).zip(values.chunks_exact_mut(shape.cells())) {
-            let groups = folded.chunks_exact(receivers * folded_rows).zip(squares.chunks_exact_mut(padded_rows));
-            for (vector, (traces, squares)) in groups.enumerate() {
-                for (block, squares) in squares.as_chunks_mut::<N>().0.iter_mut().enumerate() {
-                    *squares = stack::<S, N>(simd, &traces[block * N..], folded_rows, moveouts);
+        let (zero, share) = (simd.splat_f32s(0.0), simd.splat_f32s((receivers as f32).recip()));
+        let floor = simd.splat_f32s((noise_power * (receivers * window) as f32).max(f32::MIN_POSITIVE));
+        // The windows of a segment's last rows take in one more whole segment than those before `turn`.
+        let (ahead, turn) = (window / length, length - window % length);
+        let values = S::as_mut_simd_f32s(map.values.at_least(map.slownesses * map.shape.cells())).0;
+        for (moveouts, out) in plan.moveouts.chunks_exact(receivers).zip(values.chunks_exact_mut(map.shape.rows)) {
+            for (segment, (rows, total)) in rows.chunks_exact_mut(padded).zip(totals.iter_mut()).enumerate() {
+                let (mut coherent, mut power) = (zero, zero);
+                for (block, rows) in rows.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                    let [stacks, powers] =
+                        stack(simd, &folded[segment * length + block * BLOCK..], folded_rows, moveouts);
+                    for n in 0..BLOCK {
+                        let [own, head] = &mut rows[n];
+                        (own[0], own[1], head[0], head[1]) = (stacks[n], powers[n], coherent, power);
+                        coherent = simd.mul_add_e_f32s(stacks[n], stacks[n], coherent);
+                        power = simd.add_f32s(powers[n], power);
+                    }
                 }
-                let (mut sums, across) = ([zero; 2], 2 * stride / lanes);
-                for (head, squares) in
-                    S::as_mut_simd_f32s(heads).0.chunks_exact_mut(across).skip(1).zip(&squares[..rows])
-                {
-                    sums = add(simd, sums, *squares);
-                    (head[vector], head[across / 2 + vector]) = sums.into();
+                (total[0], total[1]) = (coherent, power);
+                if let Some(row) = rows.get(length) {
+                    *total = row[1];
                 }
             }
-            let groups = S::as_mut_simd_f32s(out).0.chunks_exact_mut(rows).zip(squares.chunks_exact(padded_rows));
-            for (vector, (out, squares)) in groups.enumerate() {
-                // The windows of the last rows end one segment further on than those of the first.
-                let (ahead, turn) = (window / rows, rows - window % rows);
-                let mut tail = [zero; 2];
-                for (part, ahead, first_head) in [(turn..rows, ahead + 1, 0), (0..turn, ahead, rows - turn)] {
-                    let (totals, mut between) = (&heads[2 * stride * rows..], [zero; 2]);
-                    for segment in 1..ahead {
-                        between = add(simd, between, load_pair::<S>(totals, vector * lanes + segment, stride));
+            for (segment, out) in out.chunks_exact_mut(length).enumerate() {
+                let (own, mut tail) = (&rows[segment * padded..][..length], [zero, floor]);
+                let (mut next, mut wraps) = (segment, 0);
+                for step in 1..=ahead {
+                    (next, wraps) = if next + 1 < segments { (next + 1, wraps) } else { (0, wraps + 1) };
+                    if step < ahead {
+                        tail = add(simd, tail, later(simd, totals[next], wraps));
                     }
-                    let heads = heads[2 * stride * first_head..][..2 * stride * part.len()].chunks_exact(2 * stride);
-                    for ((out, squares), head) in out[part.clone()].iter_mut().zip(&squares[part]).zip(heads).rev() {
-                        tail = add(simd, tail, *squares);
-                        let rest = add(simd, between, load_pair::<S>(head, vector * lanes + ahead, stride));
-                        let [coherent, total] = add(simd, tail, rest);
-                        *out = simd.div_f32s(coherent, simd.mul_add_e_f32s(count, total, floor));
-                    }
+                }
+                let (last, last_wraps) = if next + 1 < segments { (next + 1, wraps) } else { (0, wraps + 1) };
+                let (whole, heads) = (later(simd, totals[next], wraps), &rows[last * padded..][..length - turn]);
+                for ((out, own), head) in out[turn..].iter_mut().zip(&own[turn..]).zip(heads).rev() {
+                    tail = accumulate(simd, tail, own[0]);
+                    let [coherent, total] = add(simd, tail, add(simd, whole, later(simd, head[1], last_wraps)));
+                    *out = simd.div_f32s(simd.mul_f32s(coherent, share), total);
+                }
+                let heads = &rows[next * padded + length - turn..][..turn];
+                for ((out, own), head) in out[..turn].iter_mut().zip(&own[..turn]).zip(heads).rev() {
+                    tail = accumulate(simd, tail, own[0]);
+                    let [coherent, total] = add(simd, tail, later(simd, head[1], wraps));
+                    *out = simd.div_f32s(simd.mul_f32s(coherent, share), total);
                 }
             }
         }
     }
 }
 
-/// For `N` rows along one moveout: the square of the traces' sum, and the sum of their squares.
+/// For a block of rows along one moveout: the traces' sum, and the sum of their squares.
 #[inline(always)]
-fn stack<S: Simd, const N: usize>(
-    simd: S,
-    traces: &[S::f32s],
-    apart: usize,
-    moveouts: &[(u32, f32)],
-) -> [[S::f32s; 2]; N] {
-    let mut sums = [[simd.splat_f32s(0.0); 2]; N];
-    // The nearest receiver needs no interpolation.
-    let still = usize::from(moveouts[0] == (0, 0.0));
-    if still == 1 {
-        for (sums, x) in sums.iter_mut().zip(&traces[..N]) {
-            *sums = [*x, simd.mul_f32s(*x, *x)];
-        }
+fn stack<S: Simd>(simd: S, traces: &[S::f32s], apart: usize, moveouts: &[(u32, f32)]) -> [[S::f32s; BLOCK]; 2] {
+    let (mut sums, mut powers) = ([simd.splat_f32s(0.0); BLOCK], [simd.splat_f32s(0.0); BLOCK]);
+    // The first is the nearest receiver, which has no delay.
+    for (n, x) in traces[..BLOCK].iter().enumerate() {
+        (sums[n], powers[n]) = (*x, simd.mul_f32s(*x, *x));
     }
-    for (receiver, &(whole, part)) in moveouts.iter().enumerate().skip(still) {
-        let (trace, part) = (&traces[receiver * apart + whole as usize..][..N + 1], simd.splat_f32s(part));
-        for (n, [sum, power]) in sums.iter_mut().enumerate() {
+    let mut start = 0;
+    for &(whole, part) in &moveouts[1..] {
+        start += apart;
+        let (trace, part) =
+            (&traces[start + whole as usize..start + whole as usize + BLOCK + 1], simd.splat_f32s(part));
+        for n in 0..BLOCK {
             let x = simd.mul_add_e_f32s(part, simd.sub_f32s(trace[n + 1], trace[n]), trace[n]);
-            (*sum, *power) = (simd.add_f32s(*sum, x), simd.mul_add_e_f32s(x, x, *power));
+            (sums[n], powers[n]) = (simd.add_f32s(sums[n], x), simd.mul_add_e_f32s(x, x, powers[n]));
         }
     }
-    for [sum, _] in &mut sums {
-        *sum = simd.mul_f32s(*sum, *sum);
-    }
-    sums
+    [sums, powers]
 }
 
-/// Lays out each vector of segments as its traces' rows, with enough past the segment's end for the longest delay.
+/// Lays out each trace as rows, with enough past the end of a stretch for the longest delay.
 #[inline(always)]
-fn fold(traces: ArrayView2<'_, f32>, folded: &mut [f32], shape: Shape, lanes: usize, folded_rows: usize) {
-    let mut blocks = folded.chunks_exact_mut(lanes * folded_rows);
-    for first in (0..shape.width).step_by(lanes) {
-        for (trace, block) in traces.rows().into_iter().zip(&mut blocks) {
-            let trace = trace.as_standard_layout();
-            let trace = trace.as_slice().and_then(|trace| trace.get(first * shape.rows..)).unwrap_or_default();
-            block.fill(0.0);
-            for (lane, segment) in trace.chunks(shape.rows).take(lanes).enumerate() {
-                block.chunks_exact_mut(lanes).zip(segment).for_each(|(row, x)| row[lane] = *x);
-            }
-            // Each further row is an earlier one, moved along by a lane.
-            for row in shape.rows..folded_rows {
-                let earlier = (row - shape.rows) * lanes + 1;
-                block.copy_within(earlier..earlier + lanes, row * lanes);
-                block[row * lanes + lanes - 1] = trace.get((lanes - 1) * shape.rows + row).copied().unwrap_or(0.0);
-            }
+fn fold<S: Simd>(
+    simd: S,
+    traces: ArrayView2<'_, f32>,
+    order: &[usize],
+    folded: &mut [f32],
+    Shape { rows, lanes }: Shape,
+) {
+    let mut ones = [1.0; LINE];
+    ones[lanes - 1] = 0.0;
+    let all_but_last = S::as_simd_f32s(&ones).0[0];
+    for (receiver, block) in order.iter().zip(folded.chunks_exact_mut(folded.len() / order.len())) {
+        let trace = traces.row(*receiver);
+        let trace = trace.as_standard_layout();
+        block[..rows * lanes].fill(0.0);
+        for (lane, stretch) in trace.as_slice().unwrap_or_default().chunks(rows).take(lanes).enumerate() {
+            block.chunks_exact_mut(lanes).zip(stretch).for_each(|(row, x)| row[lane] = *x);
+        }
+        // Each further row is an earlier one, moved along by a lane.
+        let block = S::as_mut_simd_f32s(block).0;
+        for row in rows..block.len() {
+            block[row] = simd.mul_f32s(simd.rotate_left_f32s(block[row - rows], 1), all_but_last);
         }
     }
 }

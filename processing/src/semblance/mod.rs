@@ -32,7 +32,9 @@ pub struct Semblance {
     receivers: usize,
     samples: usize,
     window: usize,
-    /// For each slowness, each receiver's delay after the nearest: whole samples and the rest.
+    /// The receivers, nearest first.
+    order: Vec<usize>,
+    /// For each slowness, each one's delay after the nearest: whole samples and the rest.
     moveouts: Vec<(u32, f32)>,
 }
 
@@ -79,12 +81,14 @@ impl Semblance {
         samples: usize,
         window: usize,
     ) {
-        let nearest = offsets_m.iter().copied().fold(f64::INFINITY, f64::min);
+        self.order.clear();
+        self.order.extend(0..offsets_m.len());
+        self.order.sort_unstable_by(|a, b| offsets_m[*a].total_cmp(&offsets_m[*b]));
         (self.receivers, self.samples, self.window) = (offsets_m.len(), samples, window);
         self.moveouts.clear();
         for slowness in slownesses_s_m {
-            self.moveouts.extend(offsets_m.iter().map(|offset| {
-                let delay = (slowness * (offset - nearest) / dt_s).min(samples as f64);
+            self.moveouts.extend(self.order.iter().map(|receiver| {
+                let delay = (slowness * (offsets_m[*receiver] - offsets_m[self.order[0]]) / dt_s).min(samples as f64);
                 (delay as u32, (delay - f64::from(delay as u32)) as f32)
             }));
         }

@@ -212,9 +212,11 @@ fn attenuation(p: &Arrival, fluid_s_m: f64, tools: &Tools) -> Option<Estimate> {
     }
     let power = spreading_power(fluid_s_m / p.slowness_s_m.value);
     let loss = -decay.slope() - power.value * spreading.slope();
-    let sigma = (decay.scatter() / decay.leverage()).sqrt().hypot(power.sigma * spreading.slope());
+    // A few receivers can scatter little by chance.
+    let scatter = decay.scatter() * (1.0 + 8.0 / gather.receivers() as f64);
+    let sigma = (scatter / decay.leverage()).sqrt().hypot(power.sigma * spreading.slope());
     let q = PI * p.frequency_hz * p.slowness_s_m.value / loss;
-    let sound = gather.receivers() >= 4 && !gather.remarks.contains(Remark::Clipped);
+    let sound = gather.receivers() >= 4 && p.coherence > 0.95 && !gather.remarks.contains(Remark::Clipped);
     (sound && sigma < RESOLVED_Q * loss).then(|| Estimate::new(q, q * sigma / loss))
 }
 

@@ -92,9 +92,16 @@ impl Level {
     /// Replaces the compressional slowness with the user's own, or with none.
     pub fn overrule_compressional(&mut self, slowness_s_m: Option<f64>) {
         (self.compressional, self.qp) = (slowness_s_m.map(Arrival::drawn), None);
-        [Flag::NoCompressional, Flag::WeakCompressional, Flag::NearFluid, Flag::TooEarly, Flag::IsolatedCompressional]
-            .into_iter()
-            .for_each(|flag| self.flags.remove(flag));
+        [
+            Flag::NoCompressional,
+            Flag::WeakCompressional,
+            Flag::NearFluid,
+            Flag::TooEarly,
+            Flag::MaybeShear,
+            Flag::IsolatedCompressional,
+        ]
+        .into_iter()
+        .for_each(|flag| self.flags.remove(flag));
         self.remarks.insert(Remark::UsersCompressional);
         self.check_ratio();
     }
@@ -214,6 +221,7 @@ marks! {
         IsolatedCompressional = "Vp unlike its neighbours",
         IsolatedShear = "Vs unlike its neighbours",
         FastStoneley = "Stoneley wave is too fast for this Vs",
+        MaybeShear = "P may be the shear wave",
     }
 }
 

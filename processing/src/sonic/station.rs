@@ -104,7 +104,7 @@ impl Sonic {
             level.stoneley = stoneley::measure(if low.receivers() > 0 { low } else { high }, &setting, &mut self.tools);
         }
 
-        let least_vs = level.stoneley.map_or(0.0, |stoneley| stoneley::least_vs_m_s(&stoneley, &setting.hole));
+        let least_vs = level.stoneley.map_or(0.0, |stoneley| stoneley::least_vs_m_s(&stoneley, &setting.hole, 3.0));
         self.hold_p_above(least_vs, LEAST_SLOWNESS_S_M.recip(), &mut heads, shots, choices);
 
         let p_s_m = heads.compressional.filter(|_| heads.flags.is_empty()).map(|p| p.slowness_s_m.value);
@@ -138,6 +138,11 @@ impl Sonic {
         }
         if level.shear.is_some_and(|shear| shear.velocity_m_s().value < least_vs) {
             level.flags.insert(Flag::FastStoneley);
+        }
+        if let (Some(p), Some(stoneley), None) = (level.compressional, level.stoneley, level.shear)
+            && p.velocity_m_s().value < LEAST_RATIO * stoneley::least_vs_m_s(&stoneley, &setting.hole, 0.0)
+        {
+            level.flags.insert(Flag::MaybeShear);
         }
         level.check_ratio();
         (level, dipole)

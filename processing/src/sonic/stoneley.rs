@@ -72,13 +72,14 @@ pub(super) fn measure(raw: &Gather, setting: &Setting<'_>, tools: &mut Tools) ->
     sure.then_some(Arrival { slowness_s_m, time_s, coherence, frequency_hz })
 }
 
-/// The least Vs that a Stoneley wave this fast allows, by the tube-wave formula. A permeable or washed-out wall only
-/// slows the wave, so there is no upper bound to be had.
-pub(super) fn least_vs_m_s(stoneley: &Arrival, hole: &Hole) -> f64 {
-    /// The wave is faster than the tube wave by up to this factor at the frequency that it is quoted at.
-    const DISPERSION: f64 = 1.03;
-    let slowness = DISPERSION * stoneley.slowness_s_m.value + 3.0 * stoneley.slowness_s_m.sigma;
-    let fluid = (hole.fluid_velocity_m_s.value + 3.0 * hole.fluid_velocity_m_s.sigma).recip();
-    let density_ratio = 0.9 * hole.fluid_density_kg_m3.value / hole.density_kg_m3.value;
-    (density_ratio / (slowness * slowness - fluid * fluid)).sqrt()
+/// The Vs that the tube-wave formula makes of a Stoneley wave, less what `doubt` sigmas of error could explain. A
+/// permeable or washed-out wall only slows the wave, so this bounds Vs from below and not from above.
+pub(super) fn least_vs_m_s(stoneley: &Arrival, hole: &Hole, doubt: f64) -> f64 {
+    /// For each sigma: how much faster than the tube wave it is at the quoted frequency, and the error of the densities.
+    const DISPERSION: f64 = 0.01;
+    const DENSITIES: f64 = 0.033;
+    let slowness = (1.0 + doubt * DISPERSION) * stoneley.slowness_s_m.value + doubt * stoneley.slowness_s_m.sigma;
+    let fluid = (hole.fluid_velocity_m_s.value + doubt * hole.fluid_velocity_m_s.sigma).recip();
+    let density_ratio = (1.0 - doubt * DENSITIES) * hole.fluid_density_kg_m3.value / hole.density_kg_m3.value;
+    (density_ratio / (slowness * slowness - fluid * fluid).max(f64::MIN_POSITIVE)).sqrt()
 }
