@@ -79,3 +79,17 @@ fn flags_override_a_file_s_geometry() {
     assert!(fails(&mut convert("--offsets", "1m,2m"), 1).contains("3 channels"));
     assert!(fails(&mut convert("--set", "length_m=4us"), 2).contains("not a unit"));
 }
+
+#[test]
+fn a_damaged_attribute_is_refused_and_not_read_as_another_number() {
+    let folder = tempfile::tempdir().unwrap();
+    let (text, path) = (folder.path().join("a.csv"), folder.path().join("a.h5"));
+    fs::write(&text, "time_us,volts\n0,1\n1,2\n2,3\n").unwrap();
+    succeeds(&mut sonolith(&[&"convert", &text, &"-o", &path]));
+    let mut bytes = fs::read(&path).unwrap();
+    let kind = bytes.windows(5).position(|name| name == b"kind\0").unwrap();
+    bytes[kind] ^= 0x20;
+    fs::write(&path, bytes).unwrap();
+    let refusal = fails(&mut sonolith(&[&"info", &path]), 1);
+    assert!(refusal.contains("damaged"), "{refusal}");
+}

@@ -1,6 +1,6 @@
 use super::{FORMAT, KIND, VERSION, WAVEFORMS, access, with_sample_type};
 use crate::{Error, Result, Source, limits};
-use hdf5::{Dataset, File, Group, Selection};
+use hdf5::{Dataset, File, Group, LocationType, Selection};
 use ndarray::{Ix3, s};
 use sonolith_waveform::{Fact, Facts, Kind, Samples, Shot, Stream, fact};
 use std::ops::Range;
@@ -64,9 +64,12 @@ impl Reader {
         let warnings = linked.iter().map(left_out).collect();
         let mut reader = Self { path: path.into(), file, streams: Vec::new(), layouts: Vec::new(), warnings };
         for name in names {
-            let Ok(group) = reader.file.group(&name) else { continue };
             let in_stream = |error| access::failure(path, &error).at(format!("stream `{name}`"));
-            reader.add_stream(&name, group).map_err(in_stream)?;
+            // Asking for the type tells a member that is no group from one that is damaged.
+            if reader.file.loc_type_by_name(&name).map_err(in_stream)? == LocationType::Group {
+                let group = reader.file.group(&name).map_err(in_stream)?;
+                reader.add_stream(&name, group).map_err(in_stream)?;
+            }
         }
         Ok(reader)
     }
@@ -100,7 +103,8 @@ impl Reader {
             }
         }
         for key in members.into_iter().filter(|key| key != WAVEFORMS) {
-            if let Ok(dataset) = group.dataset(&key) {
+            if group.loc_type_by_name(&key)? == LocationType::Dataset {
+                let dataset = group.dataset(&key)?;
                 access::check_storage(&dataset)?;
                 place_dataset(key, dataset, &mut stream, shots, &mut columns)?;
             }

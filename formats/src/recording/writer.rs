@@ -1,5 +1,6 @@
 use super::{FORMAT, KIND, Reader, VERSION, WAVEFORMS, access, with_sample_type};
 use crate::{Error, Result, Source};
+use hdf5::plist::file_access::LibraryVersion;
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, Extent, File, Group, H5Type};
 use ndarray::{ArrayView2, ArrayView3, s};
@@ -40,7 +41,10 @@ impl Writer {
     /// Starts a recording, replacing any file at the path.
     pub fn create(path: &Path) -> Result<Self> {
         let start = || {
-            let file = File::create(path)?;
+            // The format of HDF5 1.8 gives headers and attributes a checksum, which the default one lacks.
+            let file = File::with_options()
+                .with_fapl(|access| access.libver_bounds(LibraryVersion::V18, LibraryVersion::V18))
+                .create(path)?;
             write_fact(&file, "format", &FORMAT.into())?;
             file.new_attr::<i64>().create("version")?.write_scalar(&VERSION)?;
             Ok(file)
