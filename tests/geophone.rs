@@ -76,3 +76,17 @@ fn flags_regroup_strikes_and_a_correction_moves_its_station() {
         ["", "14.75", "user", "trace"]
     );
 }
+
+#[test]
+fn a_velocity_that_the_flags_make_impossible_is_flagged() {
+    let Some(known) = shared("data/synthetic") else { return };
+    for (name, flags, expected) in [
+        ("seabed", "--t0 5s", "no material has this velocity"),
+        ("seabed", "--offsets 0m:0m", "the offset is zero"),
+        ("walkaway", "--frequency 1Hz", "far outside the geophones' band"),
+    ] {
+        let rows =
+            parse_csv(&succeeds(sonolith(&[&"shear", &known.join(format!("{name}.h5"))]).args(flags.split(' '))));
+        assert!(rows[0]["flag"].contains(expected), "{flags}: {rows:?}");
+    }
+}

@@ -71,7 +71,7 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Option<Vec<P
     let filled = |trace: &Trace| {
         let whole = trace.bridged();
         let usable = whole.values.len() >= FEWEST_SAMPLES && USABLE_RMS.contains(&spread(&whole.values));
-        usable.then(|| (0..axis.values.len()).map(|i| whole.at(axis.time_s(i as f64))).collect::<Vec<_>>())
+        usable.then(|| whole.resampled(axis))
     };
     let wanted = (0..traces.len()).filter(|&i| known[i] != Some(UserPick::Nothing));
     let (live, samples): (Vec<usize>, Vec<Vec<f64>>) = wanted.filter_map(|i| Some((i, filled(&traces[i])?))).unzip();

@@ -170,6 +170,8 @@ pub struct Pick {
 
 pub(crate) const NO_ARRIVAL: &str = "no arrival above the noise (it may lie beyond the record's end)";
 pub(crate) const CLIPPED: &str = "clipped";
+/// From slower than any mud's shear wave to faster than diamond.
+pub(crate) const POSSIBLE_M_S: std::ops::Range<f64> = 2.0..20_000.0;
 
 impl Pick {
     pub(crate) fn at(time_s: f64, sigma_s: f64, picked_by: PickedBy) -> Self {

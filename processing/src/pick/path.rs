@@ -22,12 +22,8 @@ pub(super) fn best(scores: &[&[f64]], moves: &[Move]) -> Vec<usize> {
     let mut origins: Vec<Vec<u32>> = Vec::with_capacity(moves.len());
     for (score, step) in scores[1..].iter().zip(moves) {
         let mut origin: Vec<u32> = (0..samples as u32).collect();
-        let rising = (1..samples).map(|k| (k - 1, k, step.later));
-        for (from, to, cost) in rising.chain((1..samples).rev().map(|k| (k, k - 1, step.earlier))) {
-            if total[from] - cost > total[to] {
-                (total[to], origin[to]) = (total[from] - cost, origin[from]);
-            }
-        }
+        sweep(total.iter_mut().zip(&mut origin), step.later);
+        sweep(total.iter_mut().zip(&mut origin).rev(), step.earlier);
         for k in (0..samples).rev() {
             let (from, short) = (k.saturating_sub(step.expected), step.expected.saturating_sub(k));
             (total[k], origin[k]) = (total[from] - short as f64 * step.earlier + score[k], origin[from]);
@@ -40,4 +36,15 @@ pub(super) fn best(scores: &[&[f64]], moves: &[Move]) -> Vec<usize> {
     }
     path.reverse();
     path
+}
+
+/// Gives each total, with its origin, the one before it less a step's cost, where that is better.
+fn sweep<'a>(totals: impl Iterator<Item = (&'a mut f64, &'a mut u32)>, cost: f64) {
+    let mut carried = (f64::NEG_INFINITY, 0);
+    for (total, origin) in totals {
+        if carried.0 - cost > *total {
+            (*total, *origin) = (carried.0 - cost, carried.1);
+        }
+        carried = (*total, *origin);
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Settings, measure};
 use crate::trace::fit::Line;
-use crate::trace::{mean, rms};
+use crate::trace::{mean, rms, spread};
 use sonolith_waveform::{Estimate, Shot, fact};
 
 /// The system delay: the arrival time at zero length.
@@ -21,7 +21,9 @@ pub fn system_delay(shots: &[Shot], settings: &Settings) -> Result<Estimate, Str
     }
     let pick_sigma = rms(&points.iter().map(|point| point.1.sigma).collect::<Vec<_>>());
     if !points.is_empty() && points.iter().all(|point| point.0 == 0.0) {
-        return Ok(Estimate::new(mean(&points.iter().map(|point| point.1.value).collect::<Vec<_>>()), pick_sigma));
+        // Records that disagree were coupled or loaded differently, and the sample's may be like any of them.
+        let times: Vec<f64> = points.iter().map(|point| point.1.value).collect();
+        return Ok(Estimate::new(mean(&times), pick_sigma.max(spread(&times))));
     }
     let line = Line::fit(points.iter().map(|(length_m, time)| (*length_m, time.value, 1.0)))
         .ok_or("a regression needs standards of at least two lengths")?;

@@ -17,7 +17,7 @@ pub use reference::{Comparison, Medium, Reference, Tank};
 pub use steps::{Step, steps};
 
 use crate::pick::record::Record;
-use crate::pick::{self, Pick, Picker, UserPick, Wave, series};
+use crate::pick::{self, POSSIBLE_M_S, Pick, Picker, UserPick, Wave, series};
 use crate::trace::{Trace, label};
 use channels::Channels;
 use rayon::prelude::*;
@@ -39,8 +39,6 @@ pub const DENSITY_SIGMA_KG_M3: &str = "density_sigma_kg_m3";
 
 /// Lengths that differ by more than this share belong to different samples; loading shortens a core by less.
 const SAME_LENGTH: f64 = 0.02;
-/// From slower than any mud's shear wave to faster than diamond.
-const POSSIBLE_M_S: std::ops::Range<f64> = 2.0..20_000.0;
 /// Within this many wavelengths of a bender element, the near field distorts the shear arrival.
 const NEAR_FIELD_WAVELENGTHS: f64 = 2.0;
 
@@ -99,22 +97,23 @@ impl Measurement {
 struct Prepared {
     wave: Wave,
     channels: Channels,
-    trace: Trace,
     record: Result<Record, &'static str>,
 }
 
 impl Prepared {
     fn new(shot: &Shot, settings: &Settings) -> Self {
         let channels = Channels::find(shot, settings);
-        let present = channels.receiver < shot.stream().channels;
-        let trace = if present { Trace::of(shot, channels.receiver) } else { Trace::new(0.0, shot.dt_s(), Vec::new()) };
         let fired_s = channels.drive.map_or(0.0, |drive| drive.start_s);
-        let record = match present {
-            true => Record::new(&settings.pick.searched(&trace), Some(fired_s)),
-            false => Err("the record has no such channel"),
-        };
-        Self { wave: settings.pick.wave.or(Wave::of(shot)).unwrap_or_default(), channels, trace, record }
+        let record = received(shot, &channels)
+            .ok_or("the record has no such channel")
+            .and_then(|trace| Record::new(&settings.pick.searched(&trace), Some(fired_s)));
+        Self { wave: settings.pick.wave.or(Wave::of(shot)).unwrap_or_default(), channels, record }
     }
+}
+
+/// The receiver's trace. It is made again for the result, so that a long series does not hold it beside its record.
+fn received(shot: &Shot, channels: &Channels) -> Option<Trace> {
+    (channels.receiver < shot.stream().channels).then(|| Trace::of(shot, channels.receiver))
 }
 
 /// Measures each shot. Those of one sample, direction and wave are a series, in the order given.
@@ -140,16 +139,17 @@ pub fn measure(
         }
     }
     let finish = |(i, (prepared, (mut pick, mut change_s))): (usize, (Prepared, (Pick, _)))| {
+        let trace = received(&shots[i], &prepared.channels).unwrap_or(Trace::new(0.0, shots[i].dt_s(), Vec::new()));
         match (own(i, prepared.channels.receiver), &prepared.record) {
-            (Some(own), _) => (pick, change_s) = (Pick::by_user(own, &prepared.trace), None),
+            (Some(own), _) => (pick, change_s) = (Pick::by_user(own, &trace), None),
             (None, Err(reason)) => pick = Pick::none(reason),
             (None, Ok(_)) => {}
         }
-        prepared.record.iter().for_each(|record| record.check(&prepared.trace, &mut pick));
+        prepared.record.iter().for_each(|record| record.check(&trace, &mut pick));
         let mut measurement = Measurement {
             wave: prepared.wave,
             channel: prepared.channels.receiver,
-            trace: prepared.trace,
+            trace,
             source_time_s: prepared.channels.drive.map(|drive| drive.start_s),
             flags: pick.flags.iter().cloned().chain(prepared.channels.doubt.map(String::from)).collect(),
             pick,

@@ -3,7 +3,8 @@
 use super::ratio::{Arrival, Paths, spectral_ratio};
 use super::{Measurement, Prepared, Settings};
 use crate::pick::record::Record;
-use crate::pick::{Pick, Picker, UserPick, Wave};
+use crate::pick::{POSSIBLE_M_S, Pick, Picker, UserPick, Wave};
+use crate::trace::Trace;
 use sonolith_propagation::water_speed_m_s;
 use sonolith_waveform::{Estimate, Shot, fact};
 use std::sync::Arc;
@@ -96,8 +97,8 @@ impl Reference {
         let mut settings = settings.clone();
         (settings.pick.after_s, settings.pick.before_s) = (None, None);
         settings.pick.wave = Wave::of(shot).or(settings.pick.wave);
-        let Prepared { wave, channels, trace, record } = Prepared::new(shot, &settings);
-        let record = record?;
+        let Prepared { wave, channels, record } = Prepared::new(shot, &settings);
+        let (record, trace) = (record?, Trace::of(shot, channels.receiver));
         let mut pick =
             own(channels.receiver).map_or_else(|| record.pick(wave, Picker::Auto), |own| Pick::by_user(own, &trace));
         record.check(&trace, &mut pick);
@@ -159,6 +160,10 @@ impl Reference {
         row.flags.extend(self.pick.flags.iter().map(|flag| format!("reference: {flag}")));
         let delays = shot.number(fact::DELAY_S).zip(self.stated_delay_s).filter(|_| !self.is_tank());
         let extra_delay_s = delays.map_or(0.0, |(sample, reference)| sample - reference);
+        // A standard whose length or velocity is wrong shows as a delay that no transducer has.
+        if self.arrival.value - travel_s < -record.period_s() && !self.is_tank() {
+            row.flags.push("the reference arrives sooner than its length and velocity allow".into());
+        }
         let rough_travel_s = travel_s + arrival.value - self.arrival.value - extra_delay_s;
         if rough_travel_s <= 0.0 {
             return row.flags.push("the pick is earlier than the reference allows".into());
@@ -184,7 +189,13 @@ impl Reference {
         let sample = Arrival { record, onset_s: arrival.value + row.source_time_s.unwrap_or(0.0) };
         let reference = Arrival { record: &self.record, onset_s: self.arrival.value + self.source_time_s };
         match spectral_ratio(&sample, &reference, &paths, how, &mut row.flags) {
-            Ok(ratio) => row.ratio = Some(ratio),
+            Ok(ratio) => {
+                if !POSSIBLE_M_S.contains(&ratio.phase_velocity_m_s.value) {
+                    row.flags
+                        .push("no material has this phase velocity: check the reference's length and velocity".into());
+                }
+                row.ratio = Some(ratio);
+            }
             Err(reason) => row.flags.push(reason),
         }
     }

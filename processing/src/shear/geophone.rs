@@ -193,6 +193,8 @@ impl Geophone {
         geophone.flags.splice(0..0, geophone.pick.flags.iter().cloned());
         geophone.flags.extend(place.strikes.iter().any(|strike| strike.clipped).then(|| CLIPPED.into()));
         geophone.flags.extend(place.offset_m.is_none().then(|| "no offset given".into()));
+        geophone.flags.extend((place.offset_m == Some(0.0)).then(|| "the offset is zero".into()));
+        geophone.flags.extend(geophone.vs_m_s.and_then(super::impossible));
         geophone
     }
 

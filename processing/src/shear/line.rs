@@ -11,6 +11,8 @@ use std::f64::consts::TAU;
 const POINTS: usize = 25;
 /// They span the band in which every geophone's spectrum is above this share of its peak.
 const LEAST_SHARE_OF_PEAK: f64 = 0.4;
+/// A spectrum still holds signal up to this factor beyond that band's edges.
+const BAND_REACH: f64 = 1.5;
 /// Two geophones leave no scatter to judge by, so their coupling is taken to differ by this many nepers and radians.
 const COUPLING: f64 = 0.1;
 /// Scatter of the phases, in radians, from which a cycle may have slipped or a geophone be reversed.
@@ -98,6 +100,9 @@ pub(super) fn fit(
     if shared.0 >= shared.1 || points.is_empty() {
         flags.push("the geophones share no band".into());
         points = vec![at_frequency];
+    } else if !(shared.0 / BAND_REACH..=shared.1 * BAND_REACH).contains(&frequency_hz) {
+        flags
+            .push(format!("the frequency is far outside the geophones' band of {:.0} to {:.0} Hz", shared.0, shared.1));
     }
     // With one Q, attenuation is in proportion to wavenumber.
     let wavenumber = |point: &LinePoint| point.frequency_hz / point.phase_velocity_m_s.value;

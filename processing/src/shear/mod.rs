@@ -12,7 +12,7 @@ mod tests;
 pub use geophone::Geophone;
 pub use line::{AlongLine, LinePoint, Reference, Spreading};
 
-use crate::pick::UserPick;
+use crate::pick::{POSSIBLE_M_S, UserPick};
 use crate::trace::{Trace, label};
 use rayon::prelude::*;
 use sonolith_waveform::{Estimate, Shot, fact};
@@ -133,6 +133,12 @@ fn places(shots: &[Shot], members: &[usize]) -> Vec<Place> {
     places.into_values().collect()
 }
 
+/// The flag of a velocity that no ground has.
+fn impossible(vs_m_s: Estimate) -> Option<String> {
+    let flag = "no material has this velocity: check the offsets, the start time and the time unit";
+    (!POSSIBLE_M_S.contains(&vs_m_s.value)).then(|| flag.into())
+}
+
 impl Station {
     fn solved(mut self, settings: &Settings) -> Self {
         let Some(nearest) = self.nearest().cloned() else { return self };
@@ -151,6 +157,7 @@ impl Station {
         if let Some(line) = &self.line {
             frequency = settings.frequency_hz.map_or(frequency, |hz| Estimate::new(hz, 0.0));
             (self.vs_m_s, self.attenuation_np_m) = (Some(line.phase_velocity_m_s), Some(line.attenuation_np_m));
+            self.flags.extend(impossible(line.phase_velocity_m_s).filter(|flag| !self.flags.contains(flag)));
         } else {
             self.vs_m_s = nearest.vs_m_s;
             self.attenuation_np_m =

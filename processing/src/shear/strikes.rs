@@ -21,9 +21,8 @@ impl Strike {
         let (mut motion, mut clipped) = (Vec::new(), false);
         for &channel in channels {
             let trace = Trace::of(shot, channel).bridged();
-            let at = |i: usize| if trace.values.is_empty() { 0.0 } else { trace.at(axis.time_s(i as f64)) };
-            let mut x: Vec<f64> = (0..axis.values.len()).map(at).collect();
             clipped |= is_clipped(&trace.values);
+            let mut x = if trace.values.is_empty() { vec![0.0; axis.values.len()] } else { trace.resampled(axis) };
             let level = median(x.iter().copied());
             x.iter_mut().for_each(|x| *x -= level);
             hum::remove(&mut x, axis.dt_s);

@@ -31,7 +31,13 @@ fn box_mean(x: &[f64], half: usize) -> Vec<f64> {
         let (from, to) = (i.saturating_sub(half), x.len().min(i + half + 1));
         (sums[to] - sums[from]) / (to - from) as f64
     };
-    (0..x.len()).map(at).collect()
+    // Away from the ends every box is whole, and that loop vectorises.
+    let width = 2 * half + 1;
+    let mut means = Vec::with_capacity(x.len());
+    means.extend((0..half.min(x.len())).map(at));
+    means.extend(sums.iter().zip(&sums[width.min(sums.len())..]).map(|(from, to)| (to - from) / width as f64));
+    means.extend((means.len()..x.len()).map(at));
+    means
 }
 
 /// What [`smooth`] takes away.
@@ -43,7 +49,7 @@ pub(crate) fn without_drift(x: &[f64], sigma: f64) -> Vec<f64> {
 pub(crate) fn high_pass(x: &[f64], corner_period: f64) -> Vec<f64> {
     let keep = (-TAU / corner_period).exp();
     let (mut last, mut out) = (x.first().copied().unwrap_or(0.0), 0.0);
-    let step = |&x: &f64| {
+    let step = move |&x: &f64| {
         (out, last) = (keep * out + x - last, x);
         out
     };
@@ -52,14 +58,30 @@ pub(crate) fn high_pass(x: &[f64], corner_period: f64) -> Vec<f64> {
 
 /// The sums of the first 0, 1, 2... values.
 pub(crate) fn running_sum(x: impl Iterator<Item = f64>) -> Vec<f64> {
-    let sums = x.scan(0.0, |sum, x| {
-        *sum += x;
-        Some(*sum)
-    });
-    std::iter::once(0.0).chain(sums).collect()
+    let (mut sums, mut sum) = (Vec::with_capacity(x.size_hint().0 + 1), 0.0);
+    sums.push(sum);
+    sums.extend(x.map(move |x| {
+        sum += x;
+        sum
+    }));
+    sums
 }
 
 /// The spread of each run of `width` samples.
 pub(crate) fn block_spreads(x: &[f64], width: usize) -> Vec<f64> {
     x.chunks_exact(width.max(2)).map(spread).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_is_the_mean_of_what_it_covers_at_any_length() {
+        for (length, half) in (0..9).flat_map(|length| (0..6).map(move |half| (length, half))) {
+            let x: Vec<f64> = (0..length).map(|i| (i * i) as f64).collect();
+            let plain = |i: usize| crate::trace::mean(&x[i.saturating_sub(half)..x.len().min(i + half + 1)]);
+            assert_eq!(box_mean(&x, half), (0..length).map(plain).collect::<Vec<_>>());
+        }
+    }
 }

@@ -68,6 +68,9 @@ impl Trace {
 
     /// Without missing samples: those at the ends are dropped, and straight lines bridge the others.
     pub(crate) fn bridged(&self) -> Self {
+        if self.values.iter().all(|x| x.is_finite()) {
+            return self.clone();
+        }
         let mut present = self.values.iter().copied().enumerate().filter(|(_, x)| x.is_finite());
         let Some((first, value)) = present.next() else { return self.with_values(Vec::new()) };
         let mut values = Vec::with_capacity(self.values.len());
@@ -78,6 +81,14 @@ impl Trace {
             values.push(x);
         }
         Self::new(self.time_s(first as f64), self.dt_s, values)
+    }
+
+    /// The values at another trace's times. There must be some.
+    pub(crate) fn resampled(self, axis: &Self) -> Vec<f64> {
+        if (self.t0_s, self.dt_s, self.values.len()) == (axis.t0_s, axis.dt_s, axis.values.len()) {
+            return self.values;
+        }
+        (0..axis.values.len()).map(|i| self.at(axis.time_s(i as f64))).collect()
     }
 
     /// Whether a sample is missing between two times.
