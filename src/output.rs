@@ -122,8 +122,11 @@ impl Staged {
     }
 }
 
-/// Refuses to write over an input or a recording, unless forced.
+/// Refuses to write over an input or a recording, finished or not, unless forced.
 pub fn guard(target: &Path, inputs: &[impl AsRef<Path>], force: bool) -> Result<()> {
+    if !force && sonolith_acquisition::is_unfinished(target) {
+        bail!("{}: an unfinished recording is here; choose another name, or run `sonolith recover`", target.display());
+    }
     let Some(existing) = target.canonicalize().ok().filter(|path| path.is_file() && !force) else { return Ok(()) };
     if inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == existing)) {
         bail!("{}: this is an input; choose another name, or pass --force to replace it", target.display());

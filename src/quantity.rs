@@ -15,3 +15,12 @@ pub fn positive(dimension: Dimension) -> impl Fn(&str) -> Result<f64, String> + 
         Err(error) => Err(error.to_string()),
     }
 }
+
+/// A value of zero or more, such as a sigma.
+pub fn not_negative(dimension: Dimension) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| match dimension.parse(text) {
+        Ok(value) if value >= 0.0 => Ok(value),
+        Ok(_) => Err("it cannot be negative".into()),
+        Err(error) => Err(error.to_string()),
+    }
+}

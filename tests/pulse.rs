@@ -161,3 +161,36 @@ fn corrections_beside_a_file_win_unless_ignored() {
     fs::write(&beside, format!("stream,shot,channel,time_s\n{stream},0,1,\n")).unwrap();
     assert!(fails(&mut sonolith(&[&"pulse", &files[0]]), 1).contains("whole number from 1"));
 }
+
+#[test]
+fn a_standard_whose_length_is_in_the_wrong_unit_is_flagged() {
+    let folder = tempfile::tempdir().unwrap();
+    let (core, standard) = (export(folder.path(), "core.csv", 20.0), export(folder.path(), "standard.csv", 10.0));
+    let flag = |length: &str| {
+        let flags =
+            format!("--length 50mm --length-sigma 0mm --reference-velocity 6320m/s --reference-length {length}");
+        let mut command = sonolith(&[&"pulse", &core, &"--reference", &standard]);
+        parse_csv(&succeeds(command.args(flags.split(' '))))[0]["flag"].clone()
+    };
+    assert!(flag("50cm").contains("sooner than") && !flag("50mm").contains("sooner than"));
+    assert!(flag("500m").contains("no material has this phase velocity"));
+}
+
+#[test]
+fn a_fact_named_for_another_unit_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let (core, out) = (export(folder.path(), "core.csv", 20.0), folder.path().join("core.h5"));
+    let refusal = fails(&mut sonolith(&[&"convert", &core, &"-o", &out, &"--set", &"length_mm=40"]), 2);
+    assert!(refusal.contains("length_m=40mm"), "{refusal}");
+    succeeds(&mut sonolith(&[&"convert", &core, &"-o", &out, &"--set", &"length_sigma_m=0.1mm"]));
+}
+
+#[test]
+fn face_to_face_records_that_disagree_widen_the_sigma() {
+    let folder = tempfile::tempdir().unwrap();
+    let [core, a, b] =
+        [("core.csv", 15.0), ("a.csv", 4.0), ("b.csv", 6.0)].map(|(name, us)| export(folder.path(), name, us));
+    let mut command = sonolith(&[&"pulse", &core, &"--length", &"40mm", &"--face-to-face", &a, &"--face-to-face", &b]);
+    let sigma = column(&parse_csv(&succeeds(&mut command)), "velocity_sigma_m_s")[0];
+    assert!((sigma - 400.0).abs() < 10.0, "1 us in 10 us of 4000 m/s, and not {sigma}");
+}

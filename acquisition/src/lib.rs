@@ -24,7 +24,7 @@ mod replay;
 mod store;
 
 pub use journal::Journal;
-pub use recovery::{Finished, recover};
+pub use recovery::{Finished, is_unfinished, recover};
 pub use replay::Replay;
 pub use store::{Outlet, store};
 

@@ -47,6 +47,13 @@ pub fn recover(path: &Path) -> Result<Option<Finished>> {
     name.exists().then(|| finish(file, &recording)).transpose()
 }
 
+/// Whether `path` is a journal, or a recording that has one because its writer still runs or was killed.
+pub fn is_unfinished(path: &Path) -> bool {
+    let (path, mut head) = (journal::resolved(path), [0; MAGIC.len()]);
+    let read = path.is_file() && File::open(&path).and_then(|mut file| file.read_exact(&mut head)).is_ok();
+    read && head == *MAGIC || journal::path_of(&path).is_file()
+}
+
 /// What a journal held.
 #[derive(Default)]
 struct Content {

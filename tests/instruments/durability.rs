@@ -125,3 +125,16 @@ fn a_change_of_shape_or_type_in_mid_run_loses_nothing() {
     assert_eq!(streams[1][0].stream().name, "p-2");
     assert_eq!(streams[0][1].fact("note_2_numbers"), Some(&Fact::Numbers(vec![3.0, 4.0])));
 }
+
+#[test]
+fn no_result_takes_the_place_of_an_unfinished_recording() {
+    let folder = tempfile::tempdir().unwrap();
+    Journal::create(&folder.path().join("run.h5")).unwrap().append(&[shot(4, "kept")]).unwrap();
+    std::fs::write(folder.path().join("a.csv"), "time_us,volts\n0,1\n1,2\n2,3\n").unwrap();
+    assert!(fails(&mut program(folder.path(), "convert a.csv -o run.h5"), 1).contains("unfinished"));
+    let traced = "acquire --instrument sonic --port absent --shots 1 -o other.h5 --trace run.h5.journal";
+    assert!(fails(&mut program(folder.path(), traced), 1).contains("unfinished"));
+    assert!(fails(&mut program(folder.path(), "recover a.csv"), 1).contains("not a recording"));
+    succeeds(&mut program(folder.path(), "recover run.h5"));
+    assert_eq!(shots(folder.path()), 1);
+}

@@ -127,3 +127,9 @@ fn a_pulse_campaign_goes_straight_in_and_keeps_its_sigmas() {
     assert_eq!(column(&after, "k_sigma_gpa"), column(&before, "k_sigma_gpa"));
     assert!(column(&rows(&steps, "model wyllie"), "wyllie_porosity_sigma")[0] > 0.0);
 }
+
+#[test]
+fn three_values_need_no_table() {
+    let rows = rows("", "moduli --vp 4km/s --vs 2km/s --density 2.5g/cm3");
+    assert_eq!((column(&rows, "mu_gpa"), column(&rows, "m_gpa")), (vec![10.0], vec![40.0]));
+}

@@ -195,12 +195,15 @@ pub(super) fn parse(text: &str, path: &Path) -> Checked<Plan> {
         at_end: pump.at_end,
         pressures_pa: steps.pressures.iter().map(|step| step.any("pressures", Pressure)).collect::<Checked<_>>()?,
         tolerance_pa: positive(&steps.tolerance, "tolerance", Pressure)?.unwrap_or(0.05e6),
-        steady_s: any(&steps.steady_for, "steady_for", Time)?.unwrap_or(30.0).max(0.0),
+        steady_s: any(&steps.steady_for, "steady_for", Time)?.unwrap_or(30.0),
         give_up_s: positive(&steps.give_up_after, "give_up_after", Time)?.unwrap_or(1800.0),
     };
     if let Some(step) = plan.pressures_pa.iter().position(|pa| !(0.0..=plan.limit_pa).contains(pa)) {
         let (pressure, limit) = (steps.pressures[step].text(), pump.limit.text());
         return Err(format!("step {} is {pressure}, outside zero to the pump's `limit` of {limit}", step + 1));
+    }
+    if plan.steady_s < 0.0 {
+        return Err("`steady_for` cannot be negative".into());
     }
     if !(1..=MOST_STEPS).contains(&plan.pressures_pa.len()) || plan.waves.is_empty() {
         return Err(format!("a plan needs 1 to {MOST_STEPS} `pressures`, and at least one [[wave]]"));

@@ -13,6 +13,16 @@ const ENDINGS: [(&str, Dimension); 7] = [
     ("_s", Dimension::Time),
     ("_c", Dimension::Temperature),
 ];
+/// Facts that commands read, and that users know in other units.
+const READ: [(&str, Dimension); 7] = [
+    (fact::LENGTH_M, Dimension::Length),
+    (fact::DEPTH_M, Dimension::Length),
+    (fact::OFFSET_M, Dimension::Length),
+    (fact::DELAY_S, Dimension::Time),
+    (fact::PRESSURE_PA, Dimension::Pressure),
+    (fact::DENSITY_KG_M3, Dimension::Density),
+    (fact::VELOCITY_M_S, Dimension::Velocity),
+];
 const PER_CHANNEL: [&str; 7] =
     [fact::OFFSET_M, fact::RECEIVER_X_M, fact::COMPONENT, fact::GAIN, fact::ZERO, fact::LABEL, fact::UNIT];
 
@@ -25,6 +35,14 @@ pub fn parse(text: &str) -> Result<(String, Fact), String> {
         return Err(format!(
             "`{name}` is no fact: a quantity's name ends in its unit (length_m), and --kind sets the kind"
         ));
+    }
+    // `pressure_mpa` would be stored, and then read by nothing.
+    let (stem, unit) =
+        name.split_once('_').map_or((name, String::new()), |(stem, unit)| (stem, unit.replace('_', "/")));
+    for (known, dimension) in READ.into_iter().filter(|(known, _)| *known != name) {
+        if known.split('_').next() == Some(stem) && dimension.scale(&unit).is_some() {
+            return Err(format!("the fact is called {known}, and its value takes any unit: {known}={value}{unit}"));
+        }
     }
     let dimension = ENDINGS.iter().find(|(ending, _)| name.ends_with(ending)).map(|(_, dimension)| *dimension);
     let number = |value: &str| match (value.trim().parse::<f64>().ok().filter(|x| x.is_finite()), dimension) {

@@ -1,7 +1,7 @@
 //! `sonolith recover`: completes a recording whose writer was killed.
 
 use crate::output;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use sonolith_formats::ReadOptions;
 use std::path::PathBuf;
 
@@ -21,8 +21,13 @@ impl Recover {
         if let Some(recovered) = sonolith_acquisition::recover(&path)? {
             output::say(recovered);
         } else {
-            let shots: usize =
-                sonolith_formats::open(&path, &ReadOptions::default())?.streams().iter().map(|s| s.1).sum();
+            let source = sonolith_formats::open(&path, &ReadOptions::default())?;
+            ensure!(
+                source.format() == "sonolith",
+                "{}: this is not a recording; name the .h5 file of the run",
+                path.display()
+            );
+            let shots: usize = source.streams().iter().map(|s| s.1).sum();
             output::say(format_args!("{}: whole already, with {shots} shots", path.display()));
         }
         Ok(())

@@ -3,7 +3,7 @@ use super::records::{self, Reading, Records};
 use super::sheet::Sheet;
 use super::standards::Standards;
 use crate::output::Output;
-use crate::quantity::{any, positive};
+use crate::quantity::{any, not_negative, positive};
 use anyhow::Result;
 use sonolith_processing::pick::{UserPick, Wave};
 use sonolith_processing::pulse::{
@@ -49,19 +49,19 @@ pub struct Pulse {
     #[arg(long, value_parser = positive(Length), help_heading = SAMPLE)]
     length: Option<f64>,
     /// One standard deviation of the length
-    #[arg(long, value_name = "LENGTH", value_parser = positive(Length), help_heading = SAMPLE)]
+    #[arg(long, value_name = "LENGTH", value_parser = not_negative(Length), help_heading = SAMPLE)]
     length_sigma: Option<f64>,
     /// The sample's density, such as 2.31g/cm3
     #[arg(long, value_parser = positive(Density), help_heading = SAMPLE)]
     density: Option<f64>,
     /// One standard deviation of the density
-    #[arg(long, value_name = "DENSITY", value_parser = positive(Density), help_heading = SAMPLE)]
+    #[arg(long, value_name = "DENSITY", value_parser = not_negative(Density), help_heading = SAMPLE)]
     density_sigma: Option<f64>,
     /// The time spent outside the sample, such as 3.5us
     #[arg(long, value_name = "TIME", value_parser = any(Time), allow_hyphen_values = true, help_heading = "System delay")]
     delay: Option<f64>,
     /// One standard deviation of the delay
-    #[arg(long, value_name = "TIME", value_parser = positive(Time), help_heading = "System delay")]
+    #[arg(long, value_name = "TIME", value_parser = not_negative(Time), help_heading = "System delay")]
     delay_sigma: Option<f64>,
     #[command(flatten)]
     standards: Standards,

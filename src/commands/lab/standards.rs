@@ -70,7 +70,7 @@ pub struct Standards {
     #[arg(long, value_name = "PPT", value_parser = salinity, help_heading = TANK)]
     salinity: Option<f64>,
     /// Also give velocities at this temperature
-    #[arg(long, value_name = "TEMPERATURE", value_parser = quantity::any(Temperature), help_heading = TANK)]
+    #[arg(long, value_name = "TEMPERATURE", value_parser = quantity::any(Temperature), allow_hyphen_values = true, help_heading = TANK)]
     to_temperature: Option<f64>,
     /// The pore water's salinity, for --to-temperature [default: 35]
     #[arg(long, value_name = "PPT", value_parser = salinity, requires = "to_temperature", help_heading = TANK)]

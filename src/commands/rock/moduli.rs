@@ -26,11 +26,12 @@ const RESULTS: [(&str, &str, Unit, &str); 8] = [
 #[command(after_help = "Examples:
   sonolith moduli well.las -o moduli.las
   sonolith moduli cores.xlsx --vp \"Vp axial:km/s\" --density 2.45g/cm3 --vp-sigma 1% --vs-sigma 2%
+  sonolith moduli --vp 4.3km/s --vs 2.4km/s --density 2.35g/cm3
   sonolith sonic run.h5 | sonolith moduli -")]
 pub struct ModuliCommand {
-    /// A table (CSV, TSV, XLSX, LAS); - is standard input
-    #[arg(value_name = "TABLE", default_value = "-")]
-    path: PathBuf,
+    /// A table (CSV, TSV, XLSX, LAS); without one, standard input, or the three flags' values
+    #[arg(value_name = "TABLE")]
+    path: Option<PathBuf>,
     /// The column of P velocity or slowness, as COLUMN or COLUMN:UNIT, or one value for all rows
     #[arg(long, value_name = "COLUMN")]
     vp: Option<String>,
@@ -58,23 +59,29 @@ pub struct ModuliCommand {
 
 impl ModuliCommand {
     pub fn run(self) -> Result<()> {
-        if self.path.as_os_str() == "-" && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
-            return Err(WrongCall("name a table, or pipe one in".into()).into());
+        let is_value = |given: &Option<String>| given.as_deref().is_some_and(inputs::is_value);
+        let alone = self.path.is_none() && [&self.vp, &self.vs, &self.density].into_iter().all(is_value);
+        let path = self.path.as_deref().unwrap_or("-".as_ref());
+        if !alone && path.as_os_str() == "-" && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+            return Err(
+                WrongCall("name a table, pipe one in, or give --vp, --vs and --density as values".into()).into()
+            );
         }
-        let mut destination = Destination::open(&self.output, &[&self.path])?;
+        let mut destination = Destination::open(&self.output, &[path])?;
         destination.keep_sigmas = [&self.vp_sigma, &self.vs_sigma, &self.density_sigma].iter().all(|s| s.is_none());
-        let table = inputs::read(&self.path, self.table.as_deref())?;
+        let table = if alone { Table::default() } else { inputs::read(path, self.table.as_deref())? };
+        let count = if alone { 1 } else { table.rows() };
         let given = [
-            measured(&table, VP, &self.vp, &self.vp_sigma)?,
-            measured(&table, VS, &self.vs, &self.vs_sigma)?,
-            measured(&table, DENSITY, &self.density, &self.density_sigma)?,
+            measured(&table, count, VP, &self.vp, &self.vp_sigma)?,
+            measured(&table, count, VS, &self.vs, &self.vs_sigma)?,
+            measured(&table, count, DENSITY, &self.density, &self.density_sigma)?,
         ];
         let at = |row: usize, given: &Values| {
             let sigma = given.sigmas.as_ref().and_then(|sigmas| sigmas[row]);
             Some(Uncertain::new(given.values[row]?, sigma.unwrap_or(0.0)))
         };
         let (rows, flags): (Vec<_>, Vec<_>) =
-            (0..table.rows()).map(|row| results(given.each_ref().map(|given| at(row, given)))).unzip();
+            (0..count).map(|row| results(given.each_ref().map(|given| at(row, given)))).unzip();
         let has_sigmas = given.iter().any(|given| given.sigmas.is_some());
         let computed = RESULTS.iter().enumerate().map(|(n, &(name, mnemonic, unit, about))| {
             let values = rows.iter().map(|row| Some(row[n]?.value));
@@ -87,8 +94,14 @@ impl ModuliCommand {
     }
 }
 
-fn measured(table: &Table, input: Input, choice: &Option<String>, sigma: &Option<String>) -> Result<Values> {
-    let mut given = input.resolve(table, table.rows(), choice.as_deref())?.context("the table has no columns")?;
+fn measured(
+    table: &Table,
+    rows: usize,
+    input: Input,
+    choice: &Option<String>,
+    sigma: &Option<String>,
+) -> Result<Values> {
+    let mut given = input.resolve(table, rows, choice.as_deref())?.context("the table has no columns")?;
     if let Some(text) = sigma {
         let relative = text.trim().ends_with('%');
         let size = if relative { PERCENT } else { input.unit }.parse(text);
