@@ -46,6 +46,7 @@ impl Stop {
 /// A serial line's parity. There are always eight data bits and one stop bit.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Parity {
     #[default]
     None,

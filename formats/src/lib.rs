@@ -24,7 +24,7 @@ mod dlis;
 mod error;
 mod foreign_hdf5;
 mod las;
-pub mod limits;
+mod limits;
 mod loaded;
 mod odp;
 mod open;

@@ -2,31 +2,31 @@
 //! deciding an allocation.
 
 /// Samples in one trace.
-pub const SAMPLES_PER_TRACE: usize = 1 << 27;
+pub(crate) const SAMPLES_PER_TRACE: usize = 1 << 27;
 /// Channels in one shot.
-pub const CHANNELS: usize = 1 << 17;
+pub(crate) const CHANNELS: usize = 1 << 17;
 /// Bytes in one shot, once decompressed.
-pub const SHOT_BYTES: usize = 1 << 30;
+pub(crate) const SHOT_BYTES: usize = 1 << 30;
 /// Shots in one stream.
-pub const SHOTS: usize = 1 << 25;
+pub(crate) const SHOTS: usize = 1 << 25;
 /// Bytes in one line of text.
-pub const LINE_BYTES: usize = 4 << 20;
+pub(crate) const LINE_BYTES: usize = 4 << 20;
 /// Columns in a table or a text export.
-pub const COLUMNS: usize = 1 << 14;
+pub(crate) const COLUMNS: usize = 1 << 14;
 /// Cells in a table that is read whole.
-pub const TABLE_CELLS: usize = 1 << 27;
+pub(crate) const TABLE_CELLS: usize = 1 << 27;
 /// Bytes in one logical record of a DLIS file.
-pub const RECORD_BYTES: usize = 128 << 20;
+pub(crate) const RECORD_BYTES: usize = 128 << 20;
 /// Groups within groups of an HDF5 file, and dimensions of a DLIS channel.
-pub const NESTING: usize = 32;
+pub(crate) const NESTING: usize = 32;
 /// Data sections in a LAS file, and frames in a DLIS file.
-pub const TABLES: usize = 1024;
+pub(crate) const TABLES: usize = 1024;
 /// Bytes that a workbook unpacks to.
-pub const UNPACKED_BYTES: usize = 1 << 30;
+pub(crate) const UNPACKED_BYTES: usize = 1 << 30;
 /// Bytes in a file, for the formats that are read whole.
-pub const WHOLE_FILE_BYTES: usize = 2 << 30;
+pub(crate) const WHOLE_FILE_BYTES: usize = 2 << 30;
 /// Streams in one file.
-pub const STREAMS: usize = 4096;
+pub(crate) const STREAMS: usize = 4096;
 
 /// Why a stream of this size is refused, if it is.
 pub(crate) fn check_stream(shots: usize, channels: usize, samples: usize, sample_bytes: usize) -> Result<(), String> {

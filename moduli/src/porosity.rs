@@ -3,9 +3,6 @@
 use crate::error::{Error, Result, fraction, not_negative, positive, require};
 use crate::{Fit, Line};
 
-/// What a neutron tool reads as porosity in pure illite or smectite, from their hydroxyls.
-pub const CLAY_NEUTRON_EXCESS: f64 = 0.10;
-
 /// Porosity from bulk density.
 pub fn from_density(density_kg_m3: f64, grain_kg_m3: f64, fluid_kg_m3: f64) -> Result<f64> {
     let contrast = grain_kg_m3 - not_negative("the fluid's density", fluid_kg_m3)?;

@@ -169,10 +169,6 @@ pub struct Gardner {
 impl Gardner {
     /// Sedimentary rock in general (Gardner, Gardner and Gregory 1974).
     pub const GENERAL: Self = Self { a_kg_m3: 1741.0, b: 0.25 };
-    /// Limestone.
-    pub const LIMESTONE: Self = Self { a_kg_m3: 1493.0, b: 0.324 };
-    /// The platform carbonates of ODP Site 866, 3.2 to 6.9 km/s (Kenter and Ivanov 1995).
-    pub const SITE_866: Self = Self { a_kg_m3: 1489.0, b: 0.321 };
     const REFERENCE_M_S: f64 = 1000.0;
 
     /// Density at a P velocity.

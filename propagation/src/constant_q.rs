@@ -3,29 +3,19 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// A wave whose Q is the same at every frequency, with the dispersion that causality demands (Kjartansson, 1979).
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct ConstantQ {
+pub(crate) struct ConstantQ {
     /// Phase velocity at the reference frequency.
-    pub velocity_m_s: f64,
+    pub(crate) velocity_m_s: f64,
     /// The quality factor; infinite for no loss.
-    pub q: f64,
+    pub(crate) q: f64,
     /// Where the velocity is stated.
-    pub reference_hz: f64,
+    pub(crate) reference_hz: f64,
 }
 
 impl ConstantQ {
     /// The power of frequency that the velocity grows with.
     fn exponent(&self) -> f64 {
         self.q.recip().atan() / PI
-    }
-
-    /// Phase velocity at a frequency.
-    pub fn velocity_at_m_s(&self, frequency_hz: f64) -> f64 {
-        self.velocity_m_s * (frequency_hz / self.reference_hz).powf(self.exponent())
-    }
-
-    /// Loss of amplitude at a frequency, in nepers per metre.
-    pub fn attenuation_at_np_m(&self, frequency_hz: f64) -> f64 {
-        TAU * frequency_hz / self.velocity_at_m_s(frequency_hz) * (FRAC_PI_2 * self.exponent()).tan()
     }
 
     /// The wavenumber of exp(i (k z - omega t)) at a complex angular frequency.
@@ -46,8 +36,7 @@ mod tests {
             let k = wave.wavenumber((TAU * hz).into());
             let modulus = (k * k).inv();
             assert!((modulus.re / -modulus.im - 20.0).abs() < 1e-9);
-            assert!((TAU * hz / k.re / wave.velocity_at_m_s(hz) - 1.0).abs() < 1e-12);
-            assert!((k.im / wave.attenuation_at_np_m(hz) - 1.0).abs() < 1e-12);
         }
+        assert!((TAU * 1e3 / wave.wavenumber((TAU * 1e3).into()).re - 2000.0).abs() < 1e-9);
     }
 }

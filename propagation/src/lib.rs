@@ -1,4 +1,4 @@
-//! Wave physics: the modes and waveforms of a fluid-filled hole, constant Q, and sound in water.
+//! Wave physics: the modes and waveforms of a fluid-filled hole, diffraction, and sound in water.
 //!
 //! ```
 //! use sonolith_propagation::Borehole;
@@ -26,7 +26,6 @@ mod water;
 mod wavefield;
 
 pub use borehole::{Borehole, Multipole};
-pub use constant_q::ConstantQ;
 pub use diffraction::piston_diffraction;
 pub use water::water_speed_m_s;
 pub use wavefield::Firing;

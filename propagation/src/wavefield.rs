@@ -1,7 +1,8 @@
 //! Whole waveforms on the axis of a hole, by summation over wavenumber (Cheng and Toksöz, 1981). Head waves, leaky
 //! and trapped modes all come out of the one sum.
 
-use crate::{Borehole, ConstantQ, Multipole, bessel, wall};
+use crate::constant_q::ConstantQ;
+use crate::{Borehole, Multipole, bessel, wall};
 use num_complex::Complex64;
 use realfft::RealFftPlanner;
 use std::f64::consts::{PI, TAU};
