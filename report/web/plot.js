@@ -24,6 +24,7 @@ function margins(figure) {
 function trace(layer, listed) {
   const colour = `rgb(${layer.colour})`;
   const { style, steps } = layer;
+  const y = floats(layer.y);
   const showlegend = layer.name !== "" && !listed.has(layer.name);
   listed.add(layer.name);
   return {
@@ -32,10 +33,10 @@ function trace(layer, listed) {
     legendgroup: inert(layer.name),
     showlegend,
     ...(steps ? { x0: steps[0], dx: steps[1] } : { x: floats(layer.x) }),
-    y: floats(layer.y),
+    y,
     mode: style === "points" ? "markers" : style === "joined" ? "lines+markers" : "lines",
     line: { color: colour, width: style === "area" ? 0 : style === "thin" ? 0.9 : 1.6, dash: style === "dashed" ? "dash" : "solid" },
-    marker: { color: colour, size: style === "joined" ? 5 : 7 },
+    marker: y.length > 600 ? { color: colour, size: 4, opacity: 0.4 } : { color: colour, size: style === "joined" ? 5 : 7 },
     ...(style === "area" && { fill: "toself", fillcolor: `rgba(${layer.colour},0.25)` }),
     hoverinfo: style === "area" ? "skip" : layer.name ? "x+y+name" : "x+y",
   };

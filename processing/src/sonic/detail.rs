@@ -38,7 +38,7 @@ pub struct Detail {
     pub traces: Array2<f32>,
     /// Phase analysis of the flexural or the Stoneley wave.
     pub dispersion: Vec<PhasePoint>,
-    /// The fitted flexural mode's slowness at each frequency of `dispersion`.
+    /// What the fitted flexural mode gives across this array, at each frequency of `dispersion`.
     pub fitted_s_m: Vec<f64>,
     dominant_hz: f64,
 }
@@ -47,7 +47,7 @@ impl Sonic {
     /// [`Sonic::measure`], with the gathers that it used.
     pub fn inspect(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Vec<Detail>) {
         self.dipoles[0].offsets_m.clear();
-        let (level, dipole) = self.measure_with_model(shots, choices);
+        let (level, dipole) = self.measure_with_fit(shots, choices);
         let (setting, tools) = (Setting::new(shots, choices), &mut self.tools);
         let [low, high] = &self.monopoles;
         let mut details = Vec::new();
@@ -66,8 +66,8 @@ impl Sonic {
             if dipole.is_some() && flexural::measure(&mut self.dipoles[0], p_s_m, &setting, tools).is_some() {
                 detail.dispersion.clone_from(&tools.dispersion.points);
             }
-            if let Some(model) = dipole.and_then(|dipole| dipole.model) {
-                let fitted = detail.dispersion.iter().map(|point| model.flexural_slowness_s_m(point.frequency_hz));
+            if let Some(fit) = dipole.and_then(|dipole| dipole.fit) {
+                let fitted = detail.dispersion.iter().map(|point| fit.slowness_s_m(point.frequency_hz));
                 detail.fitted_s_m = fitted.collect::<Option<_>>().unwrap_or_default();
             }
             details.push(detail);

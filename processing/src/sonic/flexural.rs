@@ -6,7 +6,6 @@ use super::head_waves::{LEAST_RATIO, LEAST_SLOWNESS_S_M, WEAK_SIGMA};
 use super::station::{Setting, Tools};
 use super::stoneley::MOST_SLOWNESS_S_M;
 use super::{Arrival, Flag, Marks, Remark, inversion};
-use sonolith_propagation::Borehole;
 use sonolith_waveform::Estimate;
 
 /// The pass band, as shares of the dominant frequency.
@@ -37,8 +36,7 @@ const LEAKY_LATENESS: f64 = 1.4;
 pub(super) struct Flexural {
     pub(super) shear: Arrival,
     pub(super) qs: Option<Estimate>,
-    /// The hole that fits best.
-    pub(super) model: Option<Borehole>,
+    pub(super) fit: Option<inversion::Fit>,
     pub(super) flags: Marks<Flag>,
     pub(super) remarks: Marks<Remark>,
 }
@@ -104,7 +102,7 @@ fn fit(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tool
         coherence: mean(|point| point.coherence),
         frequency_hz: mean(|point| point.frequency_hz),
     };
-    let mut found = Flexural { shear, qs: None, model: None, flags: Marks::default(), remarks: Marks::default() };
+    let mut found = Flexural { shear, qs: None, fit: None, flags: Marks::default(), remarks: Marks::default() };
     if choices.skip_dispersion_correction {
         found.remarks.insert(Remark::Uncorrected);
         return Some(found);
@@ -118,7 +116,7 @@ fn fit(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tool
         .hypot(CORRECTION_BIAS * fit.correction)
         .hypot(OCTAVE_BIAS * fit.loss.value.clamp(0.0, 0.1));
     found.shear.slowness_s_m = Estimate::new(slowness, sigma * slowness);
-    found.model = Some(fit.model);
+    found.fit = Some(fit);
     found.remarks = setting.hole.assumed;
     if fit.misfit > POOR_FIT {
         found.flags.insert(Flag::PoorFit);

@@ -68,6 +68,7 @@ fn pooled<'a>(dispersion: &Dispersion, pool: &'a mut [Node; NODES]) -> Option<&'
     (count >= 2).then(|| &mut pool[..count])
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Fit {
     pub(super) model: Borehole,
     /// Of the logarithm of Vs.
@@ -78,6 +79,23 @@ pub(super) struct Fit {
     pub(super) correction: f64,
     /// One over Qs.
     pub(super) loss: Estimate,
+    reference_hz: f64,
+    array_m: (f64, f64),
+}
+
+impl Fit {
+    /// What the array should measure at a frequency: the mode, with the near field and the rock's own dispersion.
+    pub(super) fn slowness_s_m(&self, frequency_hz: f64) -> Option<f64> {
+        let (slowness, omega) = (self.model.flexural_slowness_s_m(frequency_hz)?, TAU * frequency_hz);
+        let vs_m_s = self.model.vs_m_s * (1.0 + anelastic(self.loss, frequency_hz / self.reference_hz));
+        let (wavenumber, _) = near_field::apparent(omega * (slowness - self.model.vs_m_s.recip()), self.array_m);
+        Some(Borehole { vs_m_s, ..self.model }.flexural_slowness_s_m(frequency_hz)? + wavenumber / omega)
+    }
+}
+
+/// The share by which a lossy rock is faster at this multiple of the reference frequency. Its Q fixes that.
+fn anelastic(loss: Estimate, multiple: f64) -> f64 {
+    loss.value.clamp(0.0, 0.1) / PI * multiple.ln()
 }
 
 /// Gauss-Newton steps on Vs and on the hole's facts, which are held to what was given as firmly as that is known.
@@ -131,9 +149,8 @@ pub(super) fn invert(
         let mut equations = Equations::new(std::array::from_fn(|n| prior[n] - unknowns[n]), firmness);
         let (mut squares, mut weights) = (0.0, 0.0);
         for node in nodes.iter() {
-            // A lossy rock is faster at higher frequency, by an amount that its Q fixes.
-            let anelastic = node.slopes[0] * loss.value.clamp(0.0, 0.1) / PI * (node.frequency_hz / reference_hz).ln();
-            let residual = node.measured - node.modelled - node.lag - anelastic;
+            let lossy = node.slopes[0] * anelastic(loss, node.frequency_hz / reference_hz);
+            let residual = node.measured - node.modelled - node.lag - lossy;
             // Once near the answer, a node far from the model is another wave, and counts for less.
             let outlying = if iteration > 2 { residual * residual / 4.0 } else { 0.0 };
             let weight = (node.variance + outlying).recip();
@@ -148,7 +165,7 @@ pub(super) fn invert(
             let scale = (squares / nodes.len() as f64).max(1.0);
             let sigma = (variance * scale).sqrt().hypot(if size < 0.004 { 0.0 } else { step[0] });
             let (misfit, correction) = ((squares / weights).sqrt(), (nodes[0].modelled + unknowns[0]).abs());
-            return Some(Fit { model: model(unknowns), sigma, misfit, correction, loss });
+            return Some(Fit { model: model(unknowns), sigma, misfit, correction, loss, reference_hz, array_m });
         }
     }
     None

@@ -85,10 +85,10 @@ impl Sonic {
     /// Measures one depth. `shots` holds every firing there, with those of one stream next to each other; repeats are
     /// stacked. Streams that are neither monopole nor dipole are passed over.
     pub fn measure(&mut self, shots: &[Shot], choices: &Choices) -> Level {
-        self.measure_with_model(shots, choices).0
+        self.measure_with_fit(shots, choices).0
     }
 
-    pub(super) fn measure_with_model(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Option<Flexural>) {
+    pub(super) fn measure_with_fit(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Option<Flexural>) {
         let setting = Setting::new(shots, choices);
         let mut level = Level { depth_m: shots.iter().find_map(|shot| shot.number(fact::DEPTH_M)), ..Level::default() };
         if !setting.hole.assumed.contains(Remark::AssumedDensity) {

@@ -5,7 +5,7 @@ use super::{P, S, STONELEY, US_FT};
 use crate::figure::{BLUE, Colour, Figure, INK, Layer, Panel, Style, spelled};
 use crate::image::{Image, Palette};
 use crate::page::View;
-use crate::traces::{TimeUnit, line};
+use crate::traces::{TimeUnit, level_and_peak, line};
 use sonolith_processing::sonic::{Arrival, Detail, Level};
 use sonolith_processing::trace::Trace;
 use sonolith_waveform::{Estimate, Kind};
@@ -35,7 +35,7 @@ pub fn view(level: &Level, details: &[Detail]) -> View {
         let title = match (dipole, detail.is_stoneley) {
             (true, _) => "Dipole",
             (_, true) => "Low-frequency monopole",
-            _ => "Monopole. The faint traces are 12 times magnified, up to the shear or fluid wave",
+            _ => "Monopole",
         };
         let panels = [
             Some(gather(detail, &waves, span_s, head)),
@@ -61,35 +61,30 @@ pub fn view(level: &Level, details: &[Detail]) -> View {
     view
 }
 
-fn gather(detail: &Detail, waves: &[Wave], span_s: [f64; 2], magnify: bool) -> Panel {
+fn gather(detail: &Detail, waves: &[Wave], span_s: [f64; 2], has_head_waves: bool) -> Panel {
     let (near_m, far_m) = (detail.offsets_m[0], detail.offsets_m[detail.offsets_m.len() - 1]);
     let spacing_m = (far_m - near_m) / (detail.offsets_m.len() - 1) as f64;
     let scale = 0.9 * spacing_m / f64::from(detail.traces.fold(f32::MIN_POSITIVE, |most, x| most.max(x.abs())));
-    let mut layers = Vec::new();
+    // A weak P wave is drawn again, larger, for as long as nothing louder can have come.
+    let p = waves.iter().find(|wave| wave.1 == P).map(|wave| wave.2).filter(|p| p.time_s.is_finite());
+    let early_s =
+        |offset_m: f64| [span_s[0], p.map_or(0.0, |p| p.time_s + p.slowness_s_m.value * (1.6 * offset_m - near_m))];
+    let nearest = Trace::new(detail.t0_s, detail.dt_s, detail.traces.row(0).iter().map(|x| f64::from(*x)).collect());
+    let gain = p.map(|_| (0.4 * spacing_m / (scale * level_and_peak(&nearest, early_s(near_m)).1)).round().min(200.0));
+    let (gain, mut layers) = (gain.filter(|gain| *gain >= 3.0), Vec::new());
     for (row, offset_m) in detail.traces.rows().into_iter().zip(&detail.offsets_m) {
         let trace = Trace::new(detail.t0_s, detail.dt_s, row.iter().map(|x| f64::from(*x)).collect());
-        if magnify {
-            let next = waves
-                .iter()
-                .filter(|wave| wave.1 == S)
-                .map(|wave| wave.2.slowness_s_m.value)
-                .fold(1.0 / 1500.0, f64::min);
-            let place = |x: f64| offset_m + (12.0 * scale * x).clamp(-0.45 * spacing_m, 0.45 * spacing_m);
-            layers.push(line(
-                &trace,
-                [span_s[0], next * offset_m + 3e-4],
-                MILLISECONDS,
-                600,
-                crate::figure::SKY,
-                place,
-            ));
+        if let Some(gain) = gain {
+            let place = |x: f64| offset_m + (gain * scale * x).clamp(-0.45 * spacing_m, 0.45 * spacing_m);
+            let faint = line(&trace, early_s(*offset_m), MILLISECONDS, 600, crate::figure::SKY, place);
+            layers.push(Layer { name: format!("Magnified {gain} times"), ..faint });
         }
         layers.push(line(&trace, span_s, MILLISECONDS, 600, INK, |x| offset_m + scale * x));
     }
     for (name, colour, arrival) in waves {
         let slowness = arrival.slowness_s_m.value;
         // Only a head wave's time is its onset; the others are drawn at their straight travel time.
-        let start_s = if magnify && *colour != STONELEY && arrival.time_s.is_finite() {
+        let start_s = if has_head_waves && *colour != STONELEY && arrival.time_s.is_finite() {
             arrival.time_s
         } else {
             slowness * near_m
