@@ -14,7 +14,7 @@ RECEIVERS, SAMPLES = 8, 512
 SEGMENT_BYTES = 8184
 
 PEER = """
-import sys, h5py, resource
+import os, resource, sys, h5py
 from dlisio import dlis
 with dlis.load(sys.argv[1]) as (file,):
     curves = file.frames[0].curves()
@@ -22,7 +22,7 @@ if len(sys.argv) > 2:
     with h5py.File(sys.argv[2], "w") as out:
         for name in ("TDEP", "PWF2", "PWF4"):
             out[name] = curves[name]
-    __import__("os").fsync(open(sys.argv[2]).fileno())
+    os.fsync(os.open(sys.argv[2], os.O_RDONLY))
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
 

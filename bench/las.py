@@ -46,18 +46,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         log, out = Path(folder, "log.las"), str(Path(folder, "log.csv"))
         write_log(log, megabytes)
-        lasio = f"import lasio; log = lasio.read({str(log)!r})"
-        for job, ours, theirs in (
-            ("read", ["info", str(log)], lasio),
-            (
-                "convert to CSV",
-                ["convert", str(log), "-o", out],
-                f"{lasio}; log.to_csv({out!r})",
-            ),
-        ):
-            own = measure(f"sonolith: {job}", [PROGRAM, *ours])
-            other = measure(f"lasio: {job}", [sys.executable, "-c", theirs])
-            print(f"{job}, {megabytes:g} MB: {other / own:.1f} times faster")
+        # lasio takes minutes to write such a table, so both jobs are set against its reading alone.
+        theirs = measure("lasio: read", [sys.executable, "-c", f"import lasio; lasio.read({str(log)!r})"])
+        for job, arguments in (("read", ["info", str(log)]), ("convert to CSV", ["convert", str(log), "-o", out])):
+            ours = measure(f"sonolith: {job}", [PROGRAM, *arguments])
+            print(f"{job}, {megabytes:g} MB: {theirs / ours:.1f} times faster than lasio reads")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ sys.path.insert(0, str(SHARED / "bench"))
 
 import semblance_baseline as baseline  # noqa: E402
 
+ROUNDS = 15
+
 
 def main() -> None:
     path = SHARED / "data/synthetic/fast-carbonate.h5"
@@ -20,9 +22,12 @@ def main() -> None:
     grid, window = baseline.GRID, baseline.WINDOW
     numbers = [shots.shape[2], window, dt, grid[0], grid[-1], len(grid), *offsets]
     command = [str(ROOT / "target/release/examples/semblance_speed"), *map(str, numbers)]
-    lines = subprocess.run(command, input=shots.tobytes(), stdout=subprocess.PIPE, check=True).stdout.splitlines()
-    ours, our_map = float(lines[0]), np.loadtxt(lines[1:])
-    theirs = baseline.seconds_per_gather(str(path), "monopole")
+    ours = theirs = np.inf
+    # In turns, so that both meet the machine's quiet moments.
+    for _ in range(ROUNDS):
+        lines = subprocess.run(command, input=shots.tobytes(), stdout=subprocess.PIPE, check=True).stdout.splitlines()
+        ours, theirs = min(ours, float(lines[0])), min(theirs, baseline.seconds_per_gather(str(path), "monopole"))
+    our_map = np.loadtxt(lines[1:])
 
     moveout = np.outer(grid, offsets - offsets[0]) / dt
     # The two differ by definition where a window reaches a trace's last sample.

@@ -10,7 +10,7 @@ use std::error::Error;
 use std::io::Read;
 use std::time::Instant;
 
-const PASSES: usize = 21;
+const PASSES: usize = 7;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let numbers = std::env::args().skip(1).map(|text| text.parse()).collect::<Result<Vec<f64>, _>>()?;

@@ -1,6 +1,6 @@
 //! A run in progress: the newest shot of each stream, and the velocities so far.
 
-use crate::figure::{Figure, Layer, Panel, Style, nth_colour};
+use crate::figure::{Figure, Layer, Panel, Style, extent, nth_colour};
 use crate::page::Section;
 use crate::traces;
 use sonolith_processing::trace::Trace;
@@ -41,6 +41,9 @@ pub fn section(newest: &[Shot], histories: &[History]) -> Section {
     };
     let along = histories.first().map_or("", |history| history.along);
     let velocities = Panel::new(along, "Velocity (m/s)", histories.iter().enumerate().map(curve));
+    let places = extent(histories.iter().flat_map(|history| &history.points).map(|(place, _)| *place));
+    let [first, last] = places.unwrap_or_default();
+    let velocities = velocities.x_range([first - 0.03 * (last - first), last + 0.03 * (last - first)]);
     let figures = [
         Figure::new("The newest shots", 380, newest.iter().take(4).map(gather)),
         Figure::new("Velocities so far", 340, [velocities]),
