@@ -2,6 +2,7 @@
 
 mod depths;
 mod logs;
+mod warnings;
 mod zones;
 
 use crate::commands::WrongCall;
@@ -12,7 +13,7 @@ use depths::Depths;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use sonolith_formats::Source;
-use sonolith_processing::sonic::{self, Choices, Level, Remark, Sonic};
+use sonolith_processing::sonic::{self, Choices, Level, Sonic};
 use sonolith_waveform::{Kind, Shot, fact};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -170,7 +171,8 @@ impl Well {
         }
         let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
         sources.iter_mut().flat_map(|source| source.take_warnings()).for_each(output::warn);
-        warn_of_assumptions(&levels);
+        warnings::of_assumptions(&levels);
+        warnings::of_casing(&levels);
         Ok(levels)
     }
 
@@ -237,27 +239,4 @@ fn choose_streams(sources: &[Box<dyn Source>], files: &[PathBuf], names: &[Strin
         bail!("{}: the chosen streams have no shots", first.display());
     }
     Ok(chosen)
-}
-
-fn warn_of_assumptions(levels: &[Level]) {
-    let depths = |count: usize| format!("{count} of {} depths", levels.len());
-    for (remark, what, remedy) in [
-        (Remark::AssumedHole, "the hole size", "--hole-diameter or --logs"),
-        (Remark::AssumedFluid, "the fluid", "--fluid-velocity and --fluid-density"),
-    ] {
-        let count = levels.iter().filter(|level| level.remarks.contains(remark)).count();
-        if count > 0 {
-            output::warn(format!(
-                "{what} is assumed at {}, which widens the sigma of Vs; give {remedy}",
-                depths(count)
-            ));
-        }
-    }
-    let count = levels.iter().filter(|level| level.density_kg_m3.is_none() && level.shear.is_some()).count();
-    if count > 0 {
-        output::warn(format!(
-            "no density at {}, so K, mu and E are empty there; give --density or --logs",
-            depths(count)
-        ));
-    }
 }

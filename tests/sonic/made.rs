@@ -121,3 +121,30 @@ fn tracking_keeps_boundaries_and_thin_beds_and_mends_a_false_pick() {
     let lonely: Vec<usize> = (0..16).filter(|n| log[*n]["flag"].contains("Vp unlike its neighbours")).collect();
     assert_eq!(lonely, [7]);
 }
+
+#[test]
+fn ringing_casing_is_flagged_and_named_and_a_zone_finds_the_rock_behind_it() {
+    let casing = Array2::from_shape_fn((RECEIVERS, SAMPLES), |(r, n)| {
+        let cycles = (n as f64 * 12e-6 - 100e-6 - offsets()[r] * 57e-6 / 0.3048).max(0.0) * 9e3;
+        0.3 * cycles * (-cycles * 1.5).exp() * (std::f64::consts::TAU * cycles).sin()
+    });
+    let (monopole, dipole) = (Arc::new(stream(Kind::Monopole, RECEIVERS)), Arc::new(stream(Kind::Dipole, RECEIVERS)));
+    let cased = &SHALE[0] + &casing;
+    let shots = (0..50).flat_map(|level| {
+        let traces = if level < 42 { &cased } else { &SHALE[0] };
+        [shot(&monopole, traces, level, 0.002), shot(&dipole, &SHALE[1], level, 0.002)]
+    });
+    let folder = tempfile::tempdir().unwrap();
+    let path = record(folder.path(), shots);
+
+    let run = sonolith(&[&"sonic", &path]).output().unwrap();
+    let (log, said) = (parse_csv(&String::from_utf8_lossy(&run.stdout)), String::from_utf8_lossy(&run.stderr));
+    assert!(said.contains("57 us/ft from 100.0 to 110.2 m"), "{said}");
+    assert!(log[..42].iter().all(|row| !row["flag"].is_empty()) && log[42..].iter().all(|row| row["flag"].is_empty()));
+    assert!(log[0]["flag"].contains("P may be the casing"), "{:?}", log[0]);
+
+    let zones = folder.path().join("zones.toml");
+    std::fs::write(&zones, "vp = [\"1800m/s\", \"4000m/s\"]").unwrap();
+    let behind = column(&table(&[&"sonic", &path, &"--zones", &zones]), "vp_m_s");
+    assert_eq!(share(&behind, &[2500.0; 50], 0.02), 1.0, "{behind:?}");
+}

@@ -70,6 +70,10 @@ pub struct Level {
 
 /// The usual accuracy of a density log.
 const DENSITY_SIGMA: f64 = 0.01;
+/// Steel pipe rings at 57 us/ft; this is 55 to 59.5.
+const CASING_S_M: std::ops::Range<f64> = 180e-6..195e-6;
+/// Rock as fast as casing has a lower Vp/Vs than this. Limestone's, among the highest, is 1.9.
+const MOST_HARD_RATIO: f64 = 2.2;
 
 impl Level {
     fn velocities(&self) -> Option<[Uncertain; 2]> {
@@ -125,11 +129,20 @@ impl Level {
         self.check_ratio();
     }
 
-    /// Rock with a Poisson's ratio below zero is far rarer than a wrong pick.
+    /// Whether P has the speed of steel casing. Some hard rock has it too.
+    pub fn is_as_fast_as_casing(&self) -> bool {
+        self.compressional.is_some_and(|p| CASING_S_M.contains(&p.slowness_s_m.value))
+    }
+
     pub(super) fn check_ratio(&mut self) {
-        self.flags.remove(Flag::LowRatio);
-        if self.velocities().is_some_and(|[vp, vs]| vp.value < std::f64::consts::SQRT_2 * vs.value) {
+        [Flag::LowRatio, Flag::MaybeCasing].into_iter().for_each(|flag| self.flags.remove(flag));
+        let Some([vp, vs]) = self.velocities() else { return };
+        // Rock with a Poisson's ratio below zero is far rarer than a wrong pick.
+        if vp.value < std::f64::consts::SQRT_2 * vs.value {
             self.flags.insert(Flag::LowRatio);
+        }
+        if vp.value > MOST_HARD_RATIO * vs.value && self.is_as_fast_as_casing() {
+            self.flags.insert(Flag::MaybeCasing);
         }
     }
 }
@@ -222,6 +235,7 @@ marks! {
         IsolatedShear = "Vs unlike its neighbours",
         FastStoneley = "Stoneley wave is too fast for this Vs",
         MaybeShear = "P may be the shear wave",
+        MaybeCasing = "P may be the casing",
     }
 }
 

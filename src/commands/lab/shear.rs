@@ -107,7 +107,10 @@ impl Shear {
                     anyhow!("the reference {}: {cause} (see --offsets and --reference-attenuation)", first.display())
                 })?;
             let own = reference.own_attenuation_np_m();
-            output::say(format_args!("the reference's attenuation: {:.4} ± {:.4} Np/m", own.value, own.sigma));
+            // Enough decimals for a small sigma to show.
+            let decimals = if own.sigma > 0.0 { (1.0 - own.sigma.log10().floor()).clamp(2.0, 8.0) as usize } else { 4 };
+            let (value, sigma) = (own.value, own.sigma);
+            output::say(format_args!("the reference's attenuation: {value:.decimals$} ± {sigma:.decimals$} Np/m"));
             settings.reference = Some(reference);
         }
         Ok(Measured { stations: measure(&records, &settings), records })
