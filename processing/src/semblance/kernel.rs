@@ -73,10 +73,11 @@ fn accumulate<S: Simd>(simd: S, sums: Pair<S>, [stack, power]: Pair<S>) -> Pair<
     [simd.mul_add_e_f32s(stack, stack, sums[0]), simd.add_f32s(power, sums[1])]
 }
 
-/// What lies this many lanes on. The lanes that wrap around reach only windows past the traces' end.
+/// The pairs as they lie this many lanes on, by loads that are not aligned: AVX2 has no cheap rotation. The lanes that
+/// run into the next vector reach only windows past the traces' end.
 #[inline(always)]
-fn later<S: Simd>(simd: S, pair: Pair<S>, lanes: usize) -> Pair<S> {
-    [simd.rotate_left_f32s(pair[0], lanes), simd.rotate_left_f32s(pair[1], lanes)]
+fn later<S: Simd>(floats: &[f32], lanes: usize) -> &[Pair<S>] {
+    S::as_simd_f32s(&floats[lanes..]).0.as_chunks().0
 }
 
 impl WithSimd for Run<'_, '_> {
@@ -92,12 +93,10 @@ impl WithSimd for Run<'_, '_> {
 
         let longest = plan.moveouts.iter().map(|(whole, _)| *whole as usize).max().unwrap_or(0);
         let (folded_rows, padded) = (map.shape.rows + longest + BLOCK + 1, length.next_multiple_of(BLOCK));
-        let work = map.work.at_least(lanes * (receivers * folded_rows + segments * (4 * padded + 2)));
+        let work = map.work.at_least(lanes * (receivers * folded_rows + segments * (4 * padded + 2) + 4));
         let (folded, work) = work.split_at_mut(lanes * receivers * folded_rows);
         fold(simd, traces, &plan.order, folded, map.shape);
-        let (totals, work) = S::as_mut_simd_f32s(work).0.as_chunks_mut::<2>().0.split_at_mut(segments);
-        // Each row's stack, and the sums of the rows before it in its segment.
-        let (folded, rows) = (S::as_simd_f32s(folded).0, &mut work.as_chunks_mut::<2>().0[..segments * padded]);
+        let folded = S::as_simd_f32s(folded).0;
 
         let (zero, share) = (simd.splat_f32s(0.0), simd.splat_f32s((receivers as f32).recip()));
         let floor = simd.splat_f32s((noise_power * (receivers * window) as f32).max(f32::MIN_POSITIVE));
@@ -105,7 +104,11 @@ impl WithSimd for Run<'_, '_> {
         let (ahead, turn) = (window / length, length - window % length);
         let values = S::as_mut_simd_f32s(map.values.at_least(map.slownesses * map.shape.cells())).0;
         for (moveouts, out) in plan.moveouts.chunks_exact(receivers).zip(values.chunks_exact_mut(map.shape.rows)) {
-            for (segment, (rows, total)) in rows.chunks_exact_mut(padded).zip(totals.iter_mut()).enumerate() {
+            let (totals, rows) = S::as_mut_simd_f32s(work).0.as_chunks_mut::<2>().0.split_at_mut(segments);
+            // Each row's stack, and the sums of the rows before it in its segment.
+            let rows = rows.as_chunks_mut::<2>().0;
+            for (segment, total) in totals.iter_mut().enumerate() {
+                let rows = &mut rows[segment * padded..][..padded];
                 let (mut coherent, mut power) = (zero, zero);
                 for (block, rows) in rows.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
                     let [stacks, powers] =
@@ -123,25 +126,28 @@ impl WithSimd for Run<'_, '_> {
                 }
             }
             for (segment, out) in out.chunks_exact_mut(length).enumerate() {
-                let (own, mut tail) = (&rows[segment * padded..][..length], [zero, floor]);
+                let rows = |segment: usize, wraps| {
+                    &later::<S>(work, wraps)[segments..].as_chunks::<2>().0[segment * padded..][..length]
+                };
+                let (own, mut tail) = (rows(segment, 0), [zero, floor]);
                 let (mut next, mut wraps) = (segment, 0);
                 for step in 1..=ahead {
                     (next, wraps) = if next + 1 < segments { (next + 1, wraps) } else { (0, wraps + 1) };
                     if step < ahead {
-                        tail = add(simd, tail, later(simd, totals[next], wraps));
+                        tail = add(simd, tail, later::<S>(work, wraps)[next]);
                     }
                 }
                 let (last, last_wraps) = if next + 1 < segments { (next + 1, wraps) } else { (0, wraps + 1) };
-                let (whole, heads) = (later(simd, totals[next], wraps), &rows[last * padded..][..length - turn]);
+                let (whole, heads) = (later::<S>(work, wraps)[next], rows(last, last_wraps));
                 for ((out, own), head) in out[turn..].iter_mut().zip(&own[turn..]).zip(heads).rev() {
                     tail = accumulate(simd, tail, own[0]);
-                    let [coherent, total] = add(simd, tail, add(simd, whole, later(simd, head[1], last_wraps)));
+                    let [coherent, total] = add(simd, tail, add(simd, whole, head[1]));
                     *out = simd.div_f32s(simd.mul_f32s(coherent, share), total);
                 }
-                let heads = &rows[next * padded + length - turn..][..turn];
+                let heads = &rows(next, wraps)[length - turn..];
                 for ((out, own), head) in out[..turn].iter_mut().zip(&own[..turn]).zip(heads).rev() {
                     tail = accumulate(simd, tail, own[0]);
-                    let [coherent, total] = add(simd, tail, later(simd, head[1], wraps));
+                    let [coherent, total] = add(simd, tail, head[1]);
                     *out = simd.div_f32s(simd.mul_f32s(coherent, share), total);
                 }
             }
