@@ -14,7 +14,9 @@ dpkg-deb --extract "$package" "$work/deb"
 (cd "$work" && deb/usr/bin/sonolith demo -o from-deb >/dev/null)
 
 echo "== cargo install --git"
-cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$work/installed" sonolith
+# Not in the checkout's target folder, or Cargo would take that build for this one.
+env -u CARGO_TARGET_DIR cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" \
+  --root "$work/installed" sonolith
 (cd "$work" && installed/bin/sonolith demo -o from-git >/dev/null)
 
 echo "== a program of someone else's, without libhdf5"
