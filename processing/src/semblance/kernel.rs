@@ -93,6 +93,7 @@ impl WithSimd for Run<'_, '_> {
 
         let longest = plan.moveouts.iter().map(|(whole, _)| *whole as usize).max().unwrap_or(0);
         let (folded_rows, padded) = (map.shape.rows + longest + BLOCK + 1, length.next_multiple_of(BLOCK));
+        // The last four vectors are spare, so that `later` still finds the last row whole.
         let work = map.work.at_least(lanes * (receivers * folded_rows + segments * (4 * padded + 2) + 4));
         let (folded, work) = work.split_at_mut(lanes * receivers * folded_rows);
         fold(simd, traces, &plan.order, folded, map.shape);
