@@ -1,0 +1,89 @@
+//! How far a set of results can be believed.
+
+use sonolith_waveform::Estimate;
+use std::fmt;
+
+/// Counts of results against their truths.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Tally {
+    /// All the cases.
+    pub cases: usize,
+    /// Those with a value and no flag against it.
+    pub believed: usize,
+    /// Believed, and within the tolerance.
+    pub right: usize,
+    /// Believed, and off by more than both the tolerance and three sigmas.
+    pub silently_wrong: usize,
+    /// Believed, and within two sigmas.
+    pub covered: usize,
+}
+
+impl Tally {
+    /// Counts one case. `believed` is its value unless that is missing or flagged; `truth` is `None` where there is
+    /// nothing to measure, and then it is right to give no value.
+    pub fn add(&mut self, believed: Option<Estimate>, truth: Option<f64>, tolerance: f64) {
+        self.cases += 1;
+        let Some(estimate) = believed else {
+            self.right += usize::from(truth.is_none());
+            return;
+        };
+        let error = truth.map_or(f64::INFINITY, |truth| (estimate.value - truth).abs());
+        self.believed += 1;
+        self.right += usize::from(error <= tolerance);
+        self.silently_wrong += usize::from(error > tolerance.max(3.0 * estimate.sigma));
+        self.covered += usize::from(error <= 2.0 * estimate.sigma);
+    }
+
+    /// The counts of both.
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            cases: self.cases + other.cases,
+            believed: self.believed + other.believed,
+            right: self.right + other.right,
+            silently_wrong: self.silently_wrong + other.silently_wrong,
+            covered: self.covered + other.covered,
+        }
+    }
+
+    /// The share of all cases that are right and not flagged.
+    pub fn share_right(&self) -> f64 {
+        self.right as f64 / self.cases as f64
+    }
+
+    /// The share of all cases that are silently wrong.
+    pub fn share_silently_wrong(&self) -> f64 {
+        self.silently_wrong as f64 / self.cases as f64
+    }
+
+    /// The share of believed values that are within two sigmas.
+    pub fn share_covered(&self) -> f64 {
+        self.covered as f64 / self.believed as f64
+    }
+}
+
+/// Four cells of a Markdown table: cases, right, silently wrong, within two sigmas.
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let right = 100.0 * self.share_right();
+        let silently_wrong = 100.0 * self.share_silently_wrong();
+        let covered = 100.0 * self.share_covered();
+        write!(f, "{} | {right:.0} % | {silently_wrong:.1} % | {covered:.0} %", self.cases)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_error_is_silent_only_beyond_both_the_tolerance_and_three_sigmas() {
+        let mut tally = Tally::default();
+        for (value, sigma) in [(10.5, 0.1), (12.0, 1.0), (12.0, 0.1)] {
+            tally.add(Some(Estimate::new(value, sigma)), Some(10.0), 1.0);
+        }
+        tally.add(None, Some(10.0), 1.0);
+        tally.add(None, None, 1.0);
+        tally.add(Some(Estimate::new(1.0, 9.0)), None, 1.0);
+        assert_eq!(tally, Tally { cases: 6, believed: 4, right: 2, silently_wrong: 2, covered: 1 });
+    }
+}
