@@ -57,7 +57,7 @@ pub fn store(
         let written = queue.iter().try_for_each(|first| {
             let batch: Vec<Shot> = std::iter::once(first).chain(queue.try_iter().take(queue.len())).collect();
             let _ = took.try_send(());
-            journal.append(&batch).inspect_err(|_| stop.set())?;
+            journal.append(&batch).inspect_err(|_| stop.shut_down())?;
             stored(batch, journal.stored());
             Ok(())
         });

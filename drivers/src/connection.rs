@@ -4,7 +4,7 @@ use crate::{Error, Result, Trace};
 use serialport::SerialPortType;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// How soon a wait notices that the run was stopped.
@@ -12,22 +12,39 @@ pub(crate) const GLANCE: Duration = Duration::from_millis(50);
 
 /// A flag that ends every wait of the drivers that share it.
 #[derive(Debug, Clone, Default)]
-pub struct Stop(Arc<AtomicBool>);
+pub struct Stop(Arc<Requests>);
+
+#[derive(Debug, Default)]
+struct Requests {
+    is_set: AtomicBool,
+    interruptions: AtomicUsize,
+}
 
 impl Stop {
-    /// Asks for the end.
+    /// Asks for the end as a person does with Ctrl-C. This also cancels a release of pressure that is under way.
     pub fn set(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.interruptions.fetch_add(1, Ordering::SeqCst);
+        self.shut_down();
+    }
+
+    /// Asks for the end, and lets a release of pressure finish.
+    pub fn shut_down(&self) {
+        self.0.is_set.store(true, Ordering::SeqCst);
     }
 
     /// Takes the request back, so that a second one can be noticed.
     pub fn clear(&self) {
-        self.0.store(false, Ordering::Relaxed);
+        self.0.is_set.store(false, Ordering::SeqCst);
     }
 
     /// Whether the end was asked for.
     pub fn is_set(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_set.load(Ordering::SeqCst)
+    }
+
+    /// How many times [`Stop::set`] has been called.
+    pub fn interruptions(&self) -> usize {
+        self.0.interruptions.load(Ordering::SeqCst)
     }
 
     /// Sleeps, unless or until the end is asked for.

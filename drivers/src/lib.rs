@@ -26,7 +26,7 @@ mod trace;
 
 pub use connection::{Connection, Flow, Parity, Stop, serial_ports};
 pub use error::{Error, Result};
-pub use isco::Pump;
+pub use isco::{Pump, PumpState};
 pub use setup::{Setup, parse_volts};
 pub use trace::Trace;
 

@@ -12,6 +12,12 @@ const CLOSING_PA: f64 = 15e6;
 /// How fast the pressure follows a running pump, and how fast it leaks away from a stopped one.
 const FOLLOWING_S: f64 = 0.3;
 const LEAKING_S: f64 = 600.0;
+/// A leak takes the pump's whole flow at this share of the pressure at which it opened, and drains a stopped one.
+const LEAK_HOLDS: f64 = 0.8;
+const LEAK_S: f64 = 60.0;
+const BURST_S: f64 = 0.1;
+/// A 260D's greatest flow.
+const FULL_FLOW_ML_MIN: f64 = 107.0;
 const NOISE_V: f64 = 0.6e-3;
 const P_HZ: f64 = 1e6;
 const S_HZ: f64 = 0.6e6;
@@ -51,6 +57,10 @@ struct Vessel {
     pressure_pa: f64,
     /// What a running pump holds.
     driven_to_pa: Option<f64>,
+    /// The most that a running pump can hold, and how fast the pressure falls when nothing holds it.
+    ceiling_pa: f64,
+    draining_s: f64,
+    has_hand_at_panel: bool,
     as_of: Instant,
     random: SmallRng,
 }
@@ -67,7 +77,15 @@ impl Bench {
     /// An unloaded core. Its clock runs `speed` times faster than the wall's.
     pub fn new(core: Core, seed: u64, speed: f64) -> Self {
         let random = SmallRng::seed_from_u64(seed);
-        let vessel = Vessel { pressure_pa: 0.0, driven_to_pa: None, as_of: Instant::now(), random };
+        let vessel = Vessel {
+            pressure_pa: 0.0,
+            driven_to_pa: None,
+            ceiling_pa: f64::INFINITY,
+            draining_s: LEAKING_S,
+            has_hand_at_panel: false,
+            as_of: Instant::now(),
+            random,
+        };
         Self { core, speed, vessel: Arc::new(Mutex::new(vessel)) }
     }
 
@@ -76,14 +94,51 @@ impl Bench {
         self.vessel().pressure_pa
     }
 
+    /// Opens a leak that the pump cannot keep up with at the present pressure.
+    pub fn leak(&self) {
+        let mut vessel = self.vessel();
+        if vessel.ceiling_pa.is_infinite() {
+            (vessel.ceiling_pa, vessel.draining_s) = (LEAK_HOLDS * vessel.pressure_pa, LEAK_S);
+        }
+    }
+
+    /// Bursts the vessel, which then holds no pressure.
+    pub fn burst(&self) {
+        let mut vessel = self.vessel();
+        (vessel.ceiling_pa, vessel.draining_s) = (0.0, BURST_S);
+    }
+
+    /// Has someone take the pump back at its panel and run it down to zero.
+    pub fn vent_at_panel(&self) {
+        let mut vessel = self.vessel();
+        (vessel.has_hand_at_panel, vessel.driven_to_pa) = (true, Some(0.0));
+    }
+
+    /// Whether someone has been at the panel since this was last asked.
+    pub(crate) fn take_hand_at_panel(&self) -> bool {
+        std::mem::take(&mut self.vessel().has_hand_at_panel)
+    }
+
+    /// The pump's flow. Only a leak takes any to speak of.
+    pub(crate) fn flow_ml_min(&self) -> f64 {
+        let vessel = self.vessel();
+        if vessel.driven_to_pa.is_some_and(|goal_pa| goal_pa > vessel.ceiling_pa) { FULL_FLOW_ML_MIN } else { 0.0 }
+    }
+
     pub(crate) fn drive(&self, to_pa: Option<f64>) {
-        self.vessel().driven_to_pa = to_pa;
+        let mut vessel = self.vessel();
+        if !vessel.has_hand_at_panel {
+            vessel.driven_to_pa = to_pa;
+        }
     }
 
     fn vessel(&self) -> MutexGuard<'_, Vessel> {
         let mut vessel = self.vessel.lock().unwrap_or_else(PoisonError::into_inner);
         let elapsed_s = std::mem::replace(&mut vessel.as_of, Instant::now()).elapsed().as_secs_f64() * self.speed;
-        let (goal_pa, time_s) = vessel.driven_to_pa.map_or((0.0, LEAKING_S), |goal| (goal, FOLLOWING_S));
+        let (goal_pa, time_s) = match vessel.driven_to_pa {
+            Some(goal_pa) => (goal_pa.min(vessel.ceiling_pa), FOLLOWING_S),
+            None => (0.0, vessel.draining_s),
+        };
         vessel.pressure_pa = goal_pa + (vessel.pressure_pa - goal_pa) * (-elapsed_s / time_s).exp();
         vessel
     }

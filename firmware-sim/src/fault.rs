@@ -2,6 +2,9 @@ use std::str::FromStr;
 
 /// The rate of a fault that is named without one.
 const USUAL_RATE: f64 = 0.02;
+const NAMES: &str = "corrupt, drop, garbage, stall, reset and unplug, and for a pump leak, burst and panel";
+/// What befalls a pump and its vessel, and not a message.
+pub(crate) const ACCIDENTS: [Kind; 3] = [Kind::Leak, Kind::Burst, Kind::Panel];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -11,6 +14,9 @@ pub(crate) enum Kind {
     Stall,
     Reset,
     Unplug,
+    Leak,
+    Burst,
+    Panel,
 }
 
 /// Something that goes wrong with a share of the messages, parsed from `NAME` or `NAME=RATE`.
@@ -18,6 +24,13 @@ pub(crate) enum Kind {
 pub struct Fault {
     pub(crate) kind: Kind,
     pub(crate) rate: f64,
+}
+
+impl Fault {
+    /// Whether it can befall only a pump.
+    pub fn needs_pump(&self) -> bool {
+        ACCIDENTS.contains(&self.kind)
+    }
 }
 
 impl FromStr for Fault {
@@ -32,7 +45,10 @@ impl FromStr for Fault {
             "stall" => Kind::Stall,
             "reset" => Kind::Reset,
             "unplug" => Kind::Unplug,
-            _ => return Err("the faults are corrupt, drop, garbage, stall, reset and unplug".into()),
+            "leak" => Kind::Leak,
+            "burst" => Kind::Burst,
+            "panel" => Kind::Panel,
+            _ => return Err(format!("the faults are {NAMES}")),
         };
         match rate.map_or(Ok(USUAL_RATE), str::parse) {
             Ok(rate @ 0.0..=1.0) => Ok(Self { kind, rate }),

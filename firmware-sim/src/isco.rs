@@ -1,12 +1,15 @@
 //! A Teledyne ISCO 260D syringe pump, unit 6, in constant-pressure mode. The wording of its refusals and the names in
 //! its status are not published, and are this simulator's own.
 
+use crate::fault::Kind;
 use crate::{Bench, Device, Firmware};
 use std::collections::VecDeque;
 
 const UNITS: [(&str, f64); 4] = [("ATM", 101_325.0), ("BAR", 1e5), ("KPA", 1e3), ("PSI", 6894.757)];
 const RANGE_PA: f64 = 7500.0 * 6894.757;
 const LINE_BYTES: usize = 300;
+/// Accidents wait until the vessel is loaded to this pressure.
+const LOADED_PA: f64 = 1e6;
 
 impl Device {
     /// An ISCO 260D that loads the bench's core.
@@ -70,6 +73,7 @@ impl Pump {
             "RSVP" => Some("READY".into()),
             "UNITSA" => Some(format!("UNITSA={},FLOW=ML/MIN", self.unit.0)),
             "PRESSA" => pressure(self.bench.pressure_pa()),
+            "FLOWA" => Some(format!("FLOWA={:.3}", self.bench.flow_ml_min())),
             "SETPRESSA" => pressure(self.set_pa).map(|answer| answer.replace("SET", "")),
             "MAXPRESSA" => pressure(self.max_pa),
             "STATUSA" => Some(format!(
@@ -109,6 +113,9 @@ impl Pump {
     }
 
     fn run(&mut self, message: &str) {
+        if self.bench.take_hand_at_panel() {
+            (self.is_remote, self.is_running, self.set_pa) = (false, true, 0.0);
+        }
         if self.is_running && self.bench.pressure_pa() > self.max_pa {
             (self.is_running, self.is_over_pressure) = (false, true);
         }
@@ -143,6 +150,16 @@ impl Firmware for Pump {
 
     fn reset(&mut self) {
         *self = Self::new(self.bench.clone(), self.unit);
+    }
+
+    fn suffer(&mut self, accident: Kind) {
+        match accident {
+            _ if self.bench.pressure_pa() < LOADED_PA => {}
+            Kind::Leak => self.bench.leak(),
+            Kind::Burst => self.bench.burst(),
+            Kind::Panel => self.bench.vent_at_panel(),
+            _ => {}
+        }
     }
 
     fn baud(&self) -> u32 {

@@ -43,6 +43,9 @@ trait Firmware: Send {
     /// Loses what a cut in the power would lose.
     fn reset(&mut self);
 
+    /// Has an accident, if it is a device that can.
+    fn suffer(&mut self, _accident: fault::Kind) {}
+
     /// The speed that its line is paced at.
     fn baud(&self) -> u32;
 

@@ -1,6 +1,6 @@
 //! Runs a device on a port, at the line's speed and with its faults.
 
-use crate::fault::Kind;
+use crate::fault::{ACCIDENTS, Kind};
 use crate::socket::{Socket, Tcp};
 use crate::{Device, Fault, Firmware};
 use rand::rngs::SmallRng;
@@ -105,6 +105,11 @@ impl Server {
     }
 
     fn deliver(&mut self, mut message: Vec<u8>) -> io::Result<()> {
+        for accident in ACCIDENTS {
+            if self.strikes(accident) {
+                self.firmware.suffer(accident);
+            }
+        }
         if self.strikes(Kind::Garbage) {
             let noise: Vec<u8> =
                 (0..self.random.random_range(1..=GARBAGE_BYTES)).map(|_| self.random.random()).collect();

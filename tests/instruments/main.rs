@@ -4,6 +4,7 @@ mod durability;
 mod link;
 mod peers;
 mod plans;
+mod pump;
 mod scripted;
 #[path = "../support/mod.rs"]
 mod support;
@@ -33,8 +34,13 @@ impl Running {
     }
 
     #[cfg(unix)]
+    fn signal(&self, name: &str) {
+        support::succeeds(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.0.id())]));
+    }
+
+    #[cfg(unix)]
     fn interrupt(&mut self) -> std::process::ExitStatus {
-        support::succeeds(Command::new("sh").args(["-c", &format!("kill -INT {}", self.0.id())]));
+        self.signal("INT");
         self.0.wait().unwrap()
     }
 }

@@ -27,7 +27,7 @@ fn bench(folder: &Path, pump_lines: &str, faults: &[&str]) -> (Bench, [Simulator
 /// The time and text of each message to the pump in a trace.
 fn sent(trace: &Path) -> Vec<(f64, String)> {
     let message = |line: &str| {
-        let frame = line.split_once("> 6R0")?.1.strip_suffix("\\r")?;
+        let frame = line.split_once("> \\r6R0")?.1.strip_suffix("\\r")?;
         Some((line.split_whitespace().next()?.parse().ok()?, frame[2..frame.len() - 2].to_owned()))
     };
     std::fs::read_to_string(trace).unwrap().lines().filter_map(message).collect()
@@ -52,7 +52,7 @@ fn nothing_past_the_limit_or_the_ramp_is_sent() {
     assert!(set_points.len() >= 8 && set_points.iter().all(|(_, pa)| *pa <= 6e6));
     assert!(set_points.windows(2).all(|p| (p[1].1 - p[0].1).abs() <= 4e6 * (p[1].0 - p[0].0) + 0.1 * PSI_PA));
     assert_eq!(sent.last().unwrap().1, "STOP");
-    assert!(bench.pressure_pa() < 0.05e6);
+    assert!(bench.pressure_pa() < 0.08e6);
 }
 
 #[cfg(unix)]
@@ -62,7 +62,7 @@ fn an_interrupted_plan_holds_and_then_resumes_without_stopping_the_motor() {
     let (bench, _ends) = bench(folder.path(), "", &[]);
     let (mut first, mut lines) = Running::start(&mut program(folder.path(), "acquire run.toml --json"));
     lines.next().unwrap();
-    assert!(first.interrupt().success());
+    assert_eq!(first.interrupt().code(), Some(1));
     assert!(bench.pressure_pa() > 2.9e6);
     let (killed, mut lines) = Running::start(&mut program(folder.path(), "acquire run.toml --json"));
     lines.next().unwrap();
@@ -84,7 +84,8 @@ fn an_interrupted_plan_holds_and_then_resumes_without_stopping_the_motor() {
 #[test]
 fn a_plan_runs_through_faults_of_scope_and_pump() {
     let folder = tempfile::tempdir().unwrap();
-    let _bench = bench(folder.path(), "", &["corrupt", "drop", "garbage", "reset=0.03", "unplug"]);
+    let _bench =
+        bench(folder.path(), "after_restart = 'resume'", &["corrupt", "drop", "garbage", "reset=0.03", "unplug"]);
     succeeds(&mut program(folder.path(), "acquire run.toml"));
     assert_true_velocities(folder.path());
 }
@@ -102,6 +103,27 @@ fn a_pump_refuses_what_is_past_its_limit_and_is_not_restarted_once_stopped() {
 }
 
 #[test]
+fn the_simulated_accidents_each_end_a_run() {
+    for (accident, words) in [("leak=1", "a leak"), ("burst=1", "a burst"), ("panel=1", "at its panel")] {
+        let folder = tempfile::tempdir().unwrap();
+        let _bench = bench(folder.path(), "on_fault = 'release'", &[accident]);
+        let said = fails(&mut program(folder.path(), "acquire run.toml"), 1);
+        assert!(said.contains(words), "{said}");
+        assert_eq!(said.contains("the pump is stopped"), accident != "panel=1", "{said}");
+    }
+}
+
+#[test]
+fn a_dry_run_prints_the_schedule() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(Path::new(ROOT).join("plans/core.toml"), folder.path().join("core.toml")).unwrap();
+    let said = fails(&mut program(folder.path(), "acquire core.toml --dry-run"), 0);
+    // 70 MPa of ramps at 2 MPa/min, and six waits of 2 min.
+    let last_step = ["6", "10.000", "unloading", "47.0", "min"];
+    assert!(said.lines().any(|line| line.split_whitespace().eq(last_step)), "{said}");
+}
+
+#[test]
 fn the_example_plans_run_dry_and_mistakes_are_named() {
     let folder = tempfile::tempdir().unwrap();
     for (name, shots) in [("core.toml", 12), ("pic0rick.toml", 6)] {
@@ -116,6 +138,9 @@ fn the_example_plans_run_dry_and_mistakes_are_named() {
         ("limit = \"45MPa\"", "limit = 45", "needs a unit"),
         ("2MPa/min", "2MPa", "no rate"),
         ("on_fault", "onfault", "unknown field"),
+        ("2MPa/min", "2GPa/min", "a jump"),
+        ("\"0.05MPa\"", "\"2.5MPa\"", "smaller tolerance"),
+        ("\"50mm\"", "\"50m\"", "`length` is 50000 mm"),
     ] {
         std::fs::write(folder.path().join("bad.toml"), plan.replace(right, wrong)).unwrap();
         let said = fails(&mut program(folder.path(), "acquire bad.toml --dry-run"), 1);

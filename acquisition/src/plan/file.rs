@@ -1,6 +1,6 @@
 //! A plan as it is written, and its checks. An unknown key is an error, since a misspelt limit must not pass.
 
-use super::{Ending, Plan, Wave};
+use super::{AfterRestart, Ending, Plan, Wave, plausible};
 use serde::Deserialize;
 use sonolith_drivers::{Connection, Model, Setup, parse_volts};
 use sonolith_waveform::units::Dimension::{self, Density, Length, Pressure, Temperature, Time};
@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub(super) const SAMPLE: &str = "sample";
+pub(super) const USUAL_TOLERANCE_PA: f64 = 0.05e6;
 const MOST_REPEATS: usize = 10_000;
 const MOST_STEPS: usize = 10_000;
 const DAY_S: f64 = 86_400.0;
@@ -78,6 +79,8 @@ struct Pump {
     on_fault: Ending,
     #[serde(default)]
     at_end: Ending,
+    #[serde(default)]
+    after_restart: AfterRestart,
 }
 
 #[derive(Deserialize)]
@@ -141,10 +144,13 @@ fn connection(port: &str, line: &Line) -> Checked<Connection> {
     Ok(connection)
 }
 
-fn ramp_pa_s(text: &str) -> Checked<f64> {
+pub(super) fn ramp_pa_s(text: &str) -> Checked<f64> {
     let rate = |(pressure, time): (&str, &str)| Some(Pressure.parse(pressure.trim()).ok()? / Time.scale(time.trim())?);
-    let rate = text.split_once('/').and_then(rate).filter(|rate| *rate > 0.0);
-    rate.ok_or(format!("`ramp`: `{text}` is no rate above zero; write it as \"2MPa/min\""))
+    let Some(ramp_pa_s) = text.split_once('/').and_then(rate).filter(|rate| *rate > 0.0) else {
+        return Err(format!("`{text}` is no rate above zero; write it as \"2MPa/min\""));
+    };
+    plausible::ramp(ramp_pa_s)?;
+    Ok(ramp_pa_s)
 }
 
 fn wave(written: &WrittenWave, scope: &Scope) -> Checked<Wave> {
@@ -190,11 +196,12 @@ pub(super) fn parse(text: &str, path: &Path) -> Checked<Plan> {
         waves: file.wave.iter().map(|written| wave(written, scope)).collect::<Checked<_>>()?,
         unit: pump.unit.unwrap_or(6),
         limit_pa: pump.limit.positive("limit", Pressure)?,
-        ramp_pa_s: ramp_pa_s(&pump.ramp.text())?,
+        ramp_pa_s: ramp_pa_s(&pump.ramp.text()).map_err(|error| format!("`ramp`: {error}"))?,
         on_fault: pump.on_fault,
         at_end: pump.at_end,
+        after_restart: pump.after_restart,
         pressures_pa: steps.pressures.iter().map(|step| step.any("pressures", Pressure)).collect::<Checked<_>>()?,
-        tolerance_pa: positive(&steps.tolerance, "tolerance", Pressure)?.unwrap_or(0.05e6),
+        tolerance_pa: positive(&steps.tolerance, "tolerance", Pressure)?.unwrap_or(USUAL_TOLERANCE_PA),
         steady_s: any(&steps.steady_for, "steady_for", Time)?.unwrap_or(30.0),
         give_up_s: positive(&steps.give_up_after, "give_up_after", Time)?.unwrap_or(1800.0),
     };
@@ -211,5 +218,6 @@ pub(super) fn parse(text: &str, path: &Path) -> Checked<Plan> {
     if (1..plan.waves.len()).any(|n| plan.waves[..n].iter().any(|earlier| earlier.name == plan.waves[n].name)) {
         return Err("two waves have the same name; call two shear waves S1 and S2".into());
     }
+    plausible::plan(&plan)?;
     Ok(plan)
 }

@@ -2,9 +2,13 @@
 
 mod average;
 mod file;
-mod loading;
+mod keeper;
+mod plausible;
+mod release;
 mod run;
+mod safety;
 
+pub use release::Release;
 pub use run::{Progress, Run};
 
 use crate::{Error, Result};
@@ -16,6 +20,35 @@ use std::path::{Path, PathBuf};
 pub const STEP: &str = "step";
 /// The fact that holds the pressure that a step asked for; `pressure_pa` is the measured one.
 pub const SET_PRESSURE_PA: &str = "set_pressure_pa";
+/// The fact that says how a shot's pressure was reached: `loading` or `unloading`.
+pub const APPROACH: &str = "approach";
+
+/// The side from which a pressure is reached. A rock is stiffer on the way down.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Approach {
+    Loading,
+    Unloading,
+}
+
+impl Approach {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Loading => "loading",
+            Self::Unloading => "unloading",
+        }
+    }
+}
+
+/// What to do when the pump is found stopped, under its panel's control and with no set point.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum AfterRestart {
+    /// End the run, since someone who has vented the cell leaves the pump just so.
+    #[default]
+    End,
+    /// Take control again, and ramp from the pressure that is left.
+    Resume,
+}
 
 /// What to do with the pump when a run ends.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
@@ -26,7 +59,7 @@ enum Ending {
     Hold,
     /// Stop the motor.
     Stop,
-    /// Ramp down to zero, then stop the motor.
+    /// Ramp down to the lowest set point, then stop the motor.
     Release,
 }
 
@@ -59,6 +92,7 @@ pub struct Plan {
     ramp_pa_s: f64,
     on_fault: Ending,
     at_end: Ending,
+    after_restart: AfterRestart,
     pressures_pa: Vec<f64>,
     tolerance_pa: f64,
     steady_s: f64,
@@ -102,6 +136,42 @@ impl Plan {
             .collect();
         let ramps_pa: f64 = path.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
         ramps_pa / self.ramp_pa_s + self.steady_s * self.pressures_pa.len() as f64
+    }
+
+    /// The steps as lines of text, with the time at which each is steady if the run starts unloaded.
+    pub fn schedule(&self) -> String {
+        let mut lines = vec!["step       MPa  approach   steady after".to_owned()];
+        let (mut from_pa, mut time_s) = (0.0, 0.0);
+        for (step, (&goal_pa, approach)) in (1..).zip(self.pressures_pa.iter().zip(self.approaches())) {
+            time_s += (goal_pa - from_pa).abs() / self.ramp_pa_s + self.steady_s;
+            lines.push(format!("{step:4} {:9.3}  {:9} {:9.1} min", goal_pa / 1e6, approach.name(), time_s / 60.0));
+            from_pa = goal_pa;
+        }
+        let (ramp, limit) = (self.ramp_pa_s * 60.0 / 1e6, self.limit_pa / 1e6);
+        let [at_end, on_fault] = [self.at_end, self.on_fault].map(|ending| format!("{ending:?}").to_lowercase());
+        lines.push(format!(
+            "ramp {ramp:.3} MPa/min, limit {limit:.3} MPa; at the end: {at_end}; on a fault: {on_fault}"
+        ));
+        lines.join("\n")
+    }
+
+    /// The release of this plan's pump, at its ramp.
+    pub fn release(&self) -> Release {
+        Release { pump: self.pump.clone(), unit: self.unit, ramp_pa_s: self.ramp_pa_s }
+    }
+
+    /// The side from which each step is meant to be reached. A repeated pressure keeps the side.
+    fn approaches(&self) -> Vec<Approach> {
+        let (mut from_pa, mut approach) = (0.0, Approach::Loading);
+        let mut approaches = Vec::new();
+        for &goal_pa in &self.pressures_pa {
+            if goal_pa != from_pa {
+                approach = if goal_pa > from_pa { Approach::Loading } else { Approach::Unloading };
+            }
+            approaches.push(approach);
+            from_pa = goal_pa;
+        }
+        approaches
     }
 
     /// Points the plan at simulators whose clock runs `speed` times faster than the wall's. Never give it a real pump.

@@ -1,11 +1,12 @@
 //! Steps through a plan, from wherever its recording stops.
 
 use super::average::average;
-use super::loading::Loading;
-use super::{Plan, SET_PRESSURE_PA, STEP, Wave};
+use super::keeper::{self, Keeper, Loading};
+use super::safety::{Rules, Safety};
+use super::{APPROACH, Approach, Plan, SET_PRESSURE_PA, STEP, Wave};
 use crate::{Error, Outlet, Result};
 use sonolith_drivers::{Instrument, Pump, Stop};
-use sonolith_formats::{Source, recording};
+use sonolith_formats::{Source, recording, shots};
 use sonolith_waveform::{Kind, Shot, Stream, fact};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,7 +18,11 @@ const RETAKES: usize = 10;
 
 /// The shots that a plan's recording has, for each wave and step.
 #[derive(Debug, Clone, Default)]
-pub struct Progress(HashMap<(String, usize), usize>);
+pub struct Progress {
+    shots: HashMap<(String, usize), usize>,
+    /// The side from which each step that has a shot was reached.
+    approaches: HashMap<usize, Approach>,
+}
 
 impl Progress {
     /// Reads the plan's output. An error if another plan, or none, made it.
@@ -32,8 +37,15 @@ impl Progress {
                     plan.output.display()
                 )));
             };
-            for step in source.read_numbers(number, STEP)?.into_iter().flatten() {
-                *progress.0.entry((wave.into(), step as usize)).or_default() += 1;
+            for shot in shots(&mut source, number) {
+                let shot = shot?;
+                let Some(step) = shot.number(STEP).map(|step| step as usize) else { continue };
+                *progress.shots.entry((wave.into(), step)).or_default() += 1;
+                for approach in [Approach::Loading, Approach::Unloading] {
+                    if shot.text(APPROACH) == Some(approach.name()) {
+                        progress.approaches.insert(step, approach);
+                    }
+                }
             }
         }
         Ok(progress)
@@ -41,74 +53,128 @@ impl Progress {
 
     /// The number of shots in all.
     pub fn shots(&self) -> usize {
-        self.0.values().sum()
+        self.shots.values().sum()
     }
 
     fn missing(&self, wave: &Wave, step: usize) -> usize {
-        wave.shots.saturating_sub(self.0.get(&(wave.name.clone(), step)).copied().unwrap_or(0))
+        wave.shots.saturating_sub(self.shots.get(&(wave.name.clone(), step)).copied().unwrap_or(0))
     }
 }
 
 /// A plan whose instruments have answered. The pump has not been changed yet.
 pub struct Run<'a> {
+    recorder: Recorder<'a>,
+    keeper: Keeper<'a>,
+}
+
+impl<'a> Run<'a> {
+    /// Opens the scope and tries each wave's settings on it, then identifies the pump and checks that its own maximum
+    /// allows the plan. `tell` gets the run's news.
+    pub fn connect(plan: &'a Plan, stop: &'a Stop, tell: &'a (dyn Fn(&str) + Sync)) -> Result<Self> {
+        let mut to_scope = plan.scope.clone();
+        to_scope.stop = stop.clone();
+        let mut scope = plan.model.open(&to_scope, &plan.waves[0].setup, u64::MAX)?;
+        plan.waves.iter().try_for_each(|wave| scope.change(&wave.setup))?;
+        tell(&format!("{}: {}", to_scope.port, scope.identity()));
+        let mut pump = keeper::open(&plan.pump, plan.unit, plan.limit_pa, tell)?;
+        let rules = Rules {
+            limit_pa: limit_pa(plan, &mut pump, tell)?,
+            ramp_pa_s: plan.ramp_pa_s,
+            tolerance_pa: plan.tolerance_pa,
+            steady_s: plan.steady_s,
+            give_up_s: plan.give_up_s,
+            tick_s: keeper::tick_s(plan.speed),
+            on_fault: plan.on_fault,
+            after_restart: plan.after_restart,
+        };
+        let keeper = Keeper::new(pump, Safety::new(rules), plan.speed, stop, tell);
+        Ok(Self { recorder: Recorder { plan, scope, streams: Vec::new(), tell }, keeper })
+    }
+
+    /// Takes the shots that `done` lacks, then leaves the pump as the plan says for an end or for a fault. The pump is
+    /// watched from a thread of its own all the while, and a fault of the pump's sets the stop flag.
+    pub fn take(self, done: &Progress, outlet: &Outlet) -> Result<()> {
+        let Self { mut recorder, keeper } = self;
+        keeper.attend(|loading| {
+            recorder.steps(done, loading, outlet)?;
+            Ok(recorder.plan.at_end)
+        })
+    }
+}
+
+/// The lower of the plan's limit and the pump's own maximum.
+fn limit_pa(plan: &Plan, pump: &mut Pump, tell: &dyn Fn(&str)) -> Result<f64> {
+    let maximum_pa = pump.maximum_pa()?;
+    if maximum_pa + Pump::ROUNDING_PA >= plan.limit_pa {
+        return Ok(plan.limit_pa);
+    }
+    let found = format!("the pump's own maximum is {:.3} MPa", maximum_pa / 1e6);
+    let highest_pa = plan.pressures_pa.iter().copied().fold(Pump::LEAST_PA, f64::max);
+    if highest_pa > maximum_pa + Pump::ROUNDING_PA || maximum_pa < Pump::LEAST_PA {
+        let remedy = "lower the steps, or raise the maximum on the panel if the cell allows it";
+        let needed = highest_pa / 1e6;
+        return Err(Error::Plan(format!(
+            "{found}, and the plan needs {needed:.3} MPa; {remedy}. The pump is unchanged"
+        )));
+    }
+    tell(&format!("{found}, which is below the plan's limit and is kept"));
+    Ok(maximum_pa)
+}
+
+/// The scope's side of a run.
+struct Recorder<'a> {
     plan: &'a Plan,
     scope: Box<dyn Instrument>,
-    loading: Loading<'a>,
     streams: Vec<Arc<Stream>>,
     tell: &'a (dyn Fn(&str) + Sync),
 }
 
-impl<'a> Run<'a> {
-    /// Opens the scope and tries each wave's settings on it, then identifies the pump. `tell` gets the run's news.
-    pub fn connect(plan: &'a Plan, stop: &'a Stop, tell: &'a (dyn Fn(&str) + Sync)) -> Result<Self> {
-        let (mut to_scope, mut to_pump) = (plan.scope.clone(), plan.pump.clone());
-        // The pump must still answer after Ctrl-C.
-        (to_scope.stop, to_pump.stop) = (stop.clone(), Stop::default());
-        let mut scope = plan.model.open(&to_scope, &plan.waves[0].setup, u64::MAX)?;
-        plan.waves.iter().try_for_each(|wave| scope.change(&wave.setup))?;
-        tell(&format!("{}: {}", to_scope.port, scope.identity()));
-        let pump = Pump::open(&to_pump, plan.unit, plan.limit_pa)?;
-        tell(&format!("{}: {}", to_pump.port, pump.identity()));
-        Ok(Self { plan, scope, loading: Loading::new(plan, pump, stop), streams: Vec::new(), tell })
-    }
-
-    /// Takes the shots that `done` lacks, then leaves the pump as the plan says for an end or for a fault.
-    pub fn take(mut self, done: &Progress, outlet: &Outlet) -> Result<()> {
-        let outcome = self.steps(done, outlet);
-        self.loading.end(if outcome.is_ok() { self.plan.at_end } else { self.plan.on_fault }, self.tell);
-        outcome
-    }
-
-    fn steps(&mut self, done: &Progress, outlet: &Outlet) -> Result<()> {
+impl Recorder<'_> {
+    fn steps(&mut self, done: &Progress, loading: &Loading, outlet: &Outlet) -> Result<()> {
         let plan = self.plan;
-        for (step, &goal_pa) in (1..).zip(&plan.pressures_pa) {
-            if plan.waves.iter().any(|wave| done.missing(wave, step) > 0) {
-                (self.tell)(&format!("step {step} of {}: to {:.3} MPa", plan.pressures_pa.len(), goal_pa / 1e6));
-                self.loading.settle(goal_pa, plan.steady_s)?;
+        for (step, (&goal_pa, planned)) in (1..).zip(plan.pressures_pa.iter().zip(plan.approaches())) {
+            if plan.waves.iter().all(|wave| done.missing(wave, step) == 0) {
+                continue;
             }
+            (self.tell)(&format!("step {step} of {}: to {:.3} MPa", plan.pressures_pa.len(), goal_pa / 1e6));
+            loading.settle(goal_pa)?;
+            // A pump that was found at this pressure is where the earlier run brought it.
+            let earlier = done.approaches.get(&step).copied().unwrap_or(planned);
+            let mut announced = planned;
             for wave in plan.waves.iter().flat_map(|wave| std::iter::repeat_n(wave, done.missing(wave, step))) {
-                let mut shot = self.steady_shot(wave, goal_pa)?;
+                let (mut shot, approach) = self.steady_shot(wave, goal_pa, loading)?;
+                let approach = approach.unwrap_or(earlier);
+                if approach != planned && approach != announced {
+                    (self.tell)(&format!(
+                        "warning: step {step} was reached by {}, but the plan reaches it by {}, and the rock's \
+                         velocities depend on which; each shot's `{APPROACH}` records it",
+                        approach.name(),
+                        planned.name()
+                    ));
+                }
+                announced = approach;
                 shot.facts.set(STEP, step as f64);
                 shot.facts.set(SET_PRESSURE_PA, goal_pa);
+                shot.facts.set(APPROACH, approach.name());
                 outlet.send(shot)?;
             }
         }
         Ok(())
     }
 
-    /// A shot before and after which the pressure was right.
-    fn steady_shot(&mut self, wave: &Wave, goal_pa: f64) -> Result<Shot> {
+    /// A shot all through which the pressure was right, and the side from which this run reached that pressure.
+    fn steady_shot(&mut self, wave: &Wave, goal_pa: f64, loading: &Loading) -> Result<(Shot, Option<Approach>)> {
         self.scope.change(&wave.setup)?;
         for _ in 0..RETAKES {
-            if let Some(before_pa) = self.loading.measure(goal_pa)? {
+            if let Some(before) = loading.measure()? {
                 let mut shot = self.shot(wave)?;
-                if let Some(after_pa) = self.loading.measure(goal_pa)? {
-                    shot.facts.set(fact::PRESSURE_PA, before_pa.midpoint(after_pa));
-                    return Ok(shot);
+                if let Some(after) = loading.measure()?.filter(|after| after.departures == before.departures) {
+                    shot.facts.set(fact::PRESSURE_PA, before.pressure_pa.midpoint(after.pressure_pa));
+                    return Ok((shot, after.approach));
                 }
             }
             (self.tell)("the pressure moved; waiting until it is steady again");
-            self.loading.settle(goal_pa, self.plan.steady_s)?;
+            loading.settle(goal_pa)?;
         }
         Err(Error::Plan("the pressure does not stay steady for a shot; look for a leak, or raise `tolerance`".into()))
     }

@@ -1,7 +1,7 @@
 //! `sonolith acquire`: shots from an instrument into a recording.
 
 use super::live::{self, Live, Observer};
-use super::plan;
+use super::{plan, signals};
 use crate::commands::WrongCall;
 use crate::{output, quantity};
 use anyhow::{Result, bail};
@@ -28,7 +28,7 @@ pub struct Acquire {
     /// A pressure plan (docs/acquire.md). Run it again to resume it
     #[arg(value_name = "PLAN.toml", conflicts_with = "Direct")]
     plan: Option<PathBuf>,
-    /// Check the plan and run it quickly on simulators. Nothing is kept without -o
+    /// Check the plan, print its schedule and run it quickly on simulators. Nothing is kept without -o
     #[arg(long, requires = "plan", conflicts_with = "Direct")]
     dry_run: bool,
     /// The recording to write
@@ -119,7 +119,7 @@ fn duration(text: &str) -> Result<Duration, String> {
 
 impl Acquire {
     pub fn run(self) -> Result<()> {
-        let stop = live::stop_on_interrupt()?;
+        let stop = signals::stop_on_interrupt()?;
         crate::pages::live::watched(self.view, || stop.is_set(), |observer| self.record(&stop, observer))
     }
 
@@ -152,6 +152,11 @@ impl Acquire {
         let mut plan = Plan::read(path)?;
         let minutes = plan.least_duration_s() / 60.0;
         output::say(format_args!("{}: {} shots; ramps and waits take {minutes:.1} min", path.display(), plan.shots()));
+        if self.dry_run {
+            output::say(plan.schedule());
+        } else {
+            signals::refuse_suspension()?;
+        }
         let rehearsal =
             self.dry_run.then(|| anyhow::Ok((tempfile::tempdir()?, plan::simulate(&mut plan)?))).transpose()?;
         let scratch = rehearsal.as_ref().map(|(folder, _)| folder.path().join("dry-run.h5"));
@@ -162,7 +167,7 @@ impl Acquire {
         }
         self.watch(&mut [&mut plan.scope, &mut plan.pump], &plan.output)?;
         plan::run(&plan, self.force, self.json, stop, &|news| output::say(news), observer)?;
-        if self.dry_run && !stop.is_set() {
+        if self.dry_run {
             output::say("the plan runs; those velocities are of a simulated core, and no real port was opened");
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! `sonolith demo`: simulated instruments, through their drivers and the processing, beside the truth.
 
 use super::live::{self, Live};
-use super::plan;
+use super::{plan, signals};
 use crate::output;
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -34,7 +34,7 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self) -> Result<()> {
-        let stop = live::stop_on_interrupt()?;
+        let stop = signals::stop_on_interrupt()?;
         std::fs::create_dir_all(&self.output).map_err(|error| FileError::io(&self.output, &error))?;
         for path in RECORDINGS.map(|name| self.file(name)) {
             sonolith_acquisition::recover(&path)?;
@@ -100,7 +100,6 @@ impl Demo {
         plan.output = self.file("core.h5");
         let _bench = plan::simulate(&mut plan)?;
         plan::run(&plan, true, false, stop, &|_| {}, &mut |_| {})?;
-        ensure!(!stop.is_set(), "stopped");
         let result = self.process("core.csv", &[&"pulse", &plan.output, &"--join"])?;
         let pressures_pa = numbers(&result, "pressure_pa")?;
         let truth = |velocity: fn(f64) -> f64| pressures_pa.iter().map(move |pa| velocity(pa.unwrap_or(f64::NAN)));

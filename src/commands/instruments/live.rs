@@ -1,4 +1,4 @@
-//! What `acquire` and `replay` share: Ctrl-C, the progress of a run, and the observer of its shots.
+//! What `acquire` and `replay` share: the progress of a run and the observer of its shots.
 
 use crate::output;
 use anyhow::{Result, bail};
@@ -15,17 +15,6 @@ const OBSERVED_BYTES: usize = 8 << 20;
 
 /// Sees each shot once it is stored. It runs on its own thread, and can never hold up the recording.
 pub type Observer<'a> = &'a mut (dyn FnMut(&Shot) + Send);
-
-/// A flag that Ctrl-C and SIGTERM set. Call it once, before any thread starts.
-pub fn stop_on_interrupt() -> Result<Stop> {
-    // A limit on file size is then an error like a full disk, and not the end of the process.
-    #[cfg(unix)]
-    nix::sys::signal::SigSet::from(nix::sys::signal::Signal::SIGXFSZ).thread_block()?;
-    let stop = Stop::default();
-    let flag = stop.clone();
-    ctrlc::set_handler(move || flag.set())?;
-    Ok(stop)
-}
 
 /// Completes what a killed run left at the path, and refuses to replace a recording unless forced.
 pub fn claim(path: &Path, inputs: &[&Path], force: bool) -> Result<()> {

@@ -6,13 +6,16 @@ mod live;
 mod plan;
 mod ports;
 mod recover;
+mod release;
 mod replay;
+mod signals;
 mod simulate;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     Demo(demo::Demo),
     Acquire(Box<acquire::Acquire>),
+    Release(release::Release),
     Simulate(Box<simulate::Simulate>),
     Replay(Box<replay::Replay>),
     Recover(recover::Recover),
@@ -24,6 +27,7 @@ impl Command {
         match self {
             Self::Demo(command) => command.run(),
             Self::Acquire(command) => command.run(),
+            Self::Release(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Replay(command) => command.run(),
             Self::Recover(command) => command.run(),

@@ -58,10 +58,14 @@ pub fn run(
     };
     let outcome =
         Live { stop, expected: plan.shots() as u64, json, observer }.record(journal, |outlet| run.take(&done, outlet));
-    if !outcome.as_ref().is_ok_and(|stored| *stored >= plan.shots() as u64) {
-        tell("the plan is not finished; run it again, without --force, to resume");
+    let unfinished = "the plan is not finished; run it again, without --force, to resume";
+    match outcome {
+        Ok(stored) if stored < plan.shots() as u64 => bail!(unfinished),
+        Err(error) if !Progress::read(plan).is_ok_and(|done| done.shots() >= plan.shots()) => {
+            bail!("{error:#}\n{unfinished}")
+        }
+        outcome => outcome.map(drop),
     }
-    outcome.map(drop)
 }
 
 fn velocity(shot: &Shot) -> String {

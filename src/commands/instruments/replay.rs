@@ -1,6 +1,7 @@
 //! `sonolith replay`: a recording through the live pipeline.
 
 use super::live::{self, Live, Observer};
+use super::signals;
 use crate::input::Input;
 use crate::output;
 use anyhow::{Result, bail};
@@ -47,7 +48,7 @@ fn speed(text: &str) -> Result<f64, String> {
 
 impl Replay {
     pub fn run(self) -> Result<()> {
-        let stop = live::stop_on_interrupt()?;
+        let stop = signals::stop_on_interrupt()?;
         crate::pages::live::watched(self.view, || stop.is_set(), |observer| self.play(&stop, observer))
     }
 

@@ -1,6 +1,6 @@
 //! `sonolith simulate`: an instrument on a port, for trying drivers and scripts with no hardware.
 
-use super::live;
+use super::signals;
 use crate::commands::WrongCall;
 use crate::input::Input;
 use anyhow::{Context, Result, bail};
@@ -25,7 +25,8 @@ pub struct Simulate {
     /// Serve the shots of this file (sonic and sappa)
     #[arg(long, value_name = "FILE")]
     replay: Option<PathBuf>,
-    /// corrupt, drop, garbage, stall, reset or unplug, at a rate per message (0.02 if not given); may be repeated
+    /// corrupt, drop, garbage, stall, reset or unplug, and for a pump leak, burst or panel, at a rate per
+    /// message (0.02 if not given); may be repeated
     #[arg(long = "fault", value_name = "NAME[=RATE]")]
     faults: Vec<Fault>,
     /// Decides the noise, and which messages the faults strike
@@ -91,9 +92,13 @@ impl Shots for Replayed {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let stop = live::stop_on_interrupt()?;
+        let stop = signals::stop_on_interrupt()?;
         if self.listen.is_some_and(|address| !address.ip().is_loopback()) {
             bail!(WrongCall("a simulator serves only this computer; use --listen 127.0.0.1:PORT".into()));
+        }
+        let has_pump = self.with_pump || matches!(self.instrument, Instrument::Isco);
+        if !has_pump && self.faults.iter().any(Fault::needs_pump) {
+            bail!(WrongCall("leak, burst and panel befall a pump; add --with-pump".into()));
         }
         let bench = Bench::new(Core::default(), self.seed, 1.0);
         let devices = [Some(self.device(&bench)?), self.with_pump.then(|| Device::isco(&bench))];

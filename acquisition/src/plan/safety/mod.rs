@@ -1,0 +1,469 @@
+//! Every rule of the pump, as a state machine with no I/O: readings go in, and orders come out.
+//!
+//! ```text
+//! Untouched -> Loading -> Unloading (from a fresh reading) -> Releasing -> Ended
+//!                  \-> Coasting (motor stopped after a loss) <-> Releasing
+//! ```
+//!
+//! The set point never passes the limit, and never moves faster than the ramp, except down to the measured pressure.
+//! Once a run has ended it never rises. Every way to `Ended` sends STOP last, unless the plan says to hold.
+
+mod fault;
+#[cfg(test)]
+mod tests;
+
+pub(super) use fault::Fault;
+
+use super::{AfterRestart, Approach, Ending};
+use fault::{LeakWatch, REST_PA};
+use sonolith_drivers::{Pump, PumpState};
+use std::collections::VecDeque;
+
+/// The ramp waits for a pump that is this many ticks behind, or the pressure would jump when it caught up.
+const LAG_TICKS: f64 = 10.0;
+/// A longer gap between readings counts as this many ticks, since nothing is known of the rest.
+const LONGEST_TICKS: f64 = 4.0;
+/// Restarts of the pump that one run puts up with.
+const MOST_RESTARTS: usize = 50;
+/// The time over which a stopped pump's pressure is seen to fall or to stay.
+const COASTING_S: f64 = 2.0;
+/// The time that a release stays at the lowest set point, for the pressure to follow.
+const LINGERING_S: f64 = 1.0;
+/// A release that makes no headway for this long has failed.
+const STUCK_S: f64 = 120.0;
+
+/// What a plan demands of its pump.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Rules {
+    pub(super) limit_pa: f64,
+    pub(super) ramp_pa_s: f64,
+    pub(super) tolerance_pa: f64,
+    pub(super) steady_s: f64,
+    pub(super) give_up_s: f64,
+    /// The usual time between readings. No set point moves further than the ramp does in this time.
+    pub(super) tick_s: f64,
+    pub(super) on_fault: Ending,
+    pub(super) after_restart: AfterRestart,
+}
+
+/// What to do next.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// Wait for a tick, read the pump, and give that to [`Safety::observe`].
+    Read,
+    /// Take control, and run at this set point.
+    Start(f64),
+    /// Lower the pump's own maximum to the limit.
+    ImposeLimit,
+    Set(f64),
+    Stop,
+    /// Send nothing more.
+    Leave,
+}
+
+/// A pressure that has stayed within the tolerance for long enough.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Steady {
+    pub(super) pressure_pa: f64,
+    /// `None` if the pump was found at this pressure.
+    pub(super) approach: Option<Approach>,
+    /// The readings so far that were outside the tolerance.
+    pub(super) departures: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Phase {
+    Untouched,
+    Loading,
+    /// The motor is stopped, and the pressure falls by itself. It was `from_pa` when `waited_s` was zero.
+    Coasting {
+        from_pa: f64,
+        is_first_look: bool,
+        has_burst: bool,
+    },
+    /// A release is due, and waits for a reading to start from.
+    Unloading,
+    Releasing,
+    Ended,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Safety {
+    rules: Rules,
+    phase: Phase,
+    orders: VecDeque<Order>,
+    last_order: Order,
+    /// What the run ends with, once that is known.
+    ending: Option<Ending>,
+    faults: Vec<Fault>,
+    /// The set point that a started pump has accepted.
+    accepted_pa: Option<f64>,
+    set_pa: f64,
+    goal_pa: Option<f64>,
+    approach: Option<Approach>,
+    pressure_pa: f64,
+    leak_watch: LeakWatch,
+    /// How long the pressure has been within the tolerance, if it is now.
+    steady_for_s: Option<f64>,
+    departures: usize,
+    /// How long the present phase has made no headway.
+    waited_s: f64,
+    restarts: usize,
+    has_repeated_stop: bool,
+    is_released: bool,
+}
+
+impl Safety {
+    pub(super) fn new(rules: Rules) -> Self {
+        Self {
+            rules,
+            phase: Phase::Untouched,
+            orders: VecDeque::new(),
+            last_order: Order::Read,
+            ending: None,
+            faults: Vec::new(),
+            accepted_pa: None,
+            set_pa: Pump::LEAST_PA,
+            goal_pa: None,
+            approach: None,
+            pressure_pa: 0.0,
+            leak_watch: LeakWatch::default(),
+            steady_for_s: None,
+            departures: 0,
+            waited_s: 0.0,
+            restarts: 0,
+            has_repeated_stop: false,
+            is_released: false,
+        }
+    }
+
+    /// The next order. The one before has been carried out, unless [`Safety::fail`] has said otherwise.
+    pub(super) fn next_order(&mut self) -> Order {
+        if let Order::Start(set_pa) | Order::Set(set_pa) = self.last_order {
+            self.accepted_pa = Some(set_pa);
+        }
+        let idle = if self.phase == Phase::Ended { Order::Leave } else { Order::Read };
+        self.last_order = self.orders.pop_front().unwrap_or(idle);
+        self.last_order
+    }
+
+    /// Makes for this pressure.
+    pub(super) fn aim(&mut self, goal_pa: f64) {
+        self.goal_pa = Some(goal_pa.clamp(Pump::LEAST_PA, self.rules.limit_pa));
+        if self.phase == Phase::Loading {
+            (self.steady_for_s, self.waited_s) = (None, 0.0);
+            self.note_approach();
+        }
+    }
+
+    /// Ends the run in this way, unless it has ended already.
+    pub(super) fn end(&mut self, ending: Ending) {
+        if self.ending.is_some() {
+            return;
+        }
+        self.ending = Some(ending);
+        self.orders.retain(|order| !matches!(order, Order::Set(_)));
+        match ending {
+            Ending::Hold => self.phase = Phase::Ended,
+            Ending::Stop => self.finish(),
+            Ending::Release => self.phase = Phase::Unloading,
+        }
+    }
+
+    /// Ends the run as the plan says for a fault.
+    pub(super) fn abandon(&mut self) {
+        self.end(self.rules.on_fault);
+    }
+
+    /// Gives up a release, and stops the motor at the pressure that is left.
+    pub(super) fn cancel_release(&mut self) {
+        if self.is_releasing() {
+            self.finish();
+        }
+    }
+
+    /// The last order failed. `state` is a reading taken since, if the pump still answers.
+    pub(super) fn fail(&mut self, state: Option<&PumpState>) {
+        let order = std::mem::replace(&mut self.last_order, Order::Read);
+        self.orders.clear();
+        let is_under_way = matches!(self.phase, Phase::Loading | Phase::Releasing);
+        if let Some(state) = state.filter(|state| is_under_way && !state.is_remote) {
+            return self.observe(state, 0.0);
+        }
+        match (self.phase, order) {
+            (Phase::Ended, Order::Stop) if self.has_repeated_stop => {}
+            (Phase::Ended, Order::Stop) => {
+                self.has_repeated_stop = true;
+                self.finish();
+            }
+            // A pump that was only partly set up is not known to hold anything.
+            (Phase::Loading, Order::Start(_) | Order::ImposeLimit) => self.end(self.ending_without_hold()),
+            (Phase::Untouched | Phase::Loading, _) => self.abandon(),
+            _ => self.finish(),
+        }
+    }
+
+    /// Takes a reading, `elapsed_s` after the last order was carried out.
+    pub(super) fn observe(&mut self, state: &PumpState, elapsed_s: f64) {
+        let elapsed_s = elapsed_s.min(LONGEST_TICKS * self.rules.tick_s);
+        self.pressure_pa = state.pressure_pa;
+        if matches!(self.phase, Phase::Loading | Phase::Releasing)
+            && let Some(fault) = fault::interference(state, self.set_pa)
+        {
+            return self.yield_to(fault, state);
+        }
+        match self.phase {
+            Phase::Untouched => self.take_control(state),
+            Phase::Loading => self.load(state, elapsed_s),
+            Phase::Coasting { .. } => self.coast(state, elapsed_s),
+            Phase::Unloading => self.begin_release(state),
+            Phase::Releasing => self.release(state, elapsed_s),
+            Phase::Ended => {}
+        }
+    }
+
+    pub(super) fn steady(&self) -> Option<Steady> {
+        let is_steady = self.phase == Phase::Loading && self.steady_for_s? >= self.rules.steady_s;
+        is_steady.then_some(Steady {
+            pressure_pa: self.pressure_pa,
+            approach: self.approach,
+            departures: self.departures,
+        })
+    }
+
+    pub(super) fn has_run_ended(&self) -> bool {
+        self.ending.is_some()
+    }
+
+    /// Whether a reading could still change what is sent.
+    pub(super) fn needs_reading(&self) -> bool {
+        self.phase != Phase::Ended
+    }
+
+    /// Whether the last reading showed a cell under pressure.
+    pub(super) fn is_loaded(&self) -> bool {
+        self.pressure_pa > REST_PA
+    }
+
+    pub(super) fn is_releasing(&self) -> bool {
+        self.ending == Some(Ending::Release) && self.phase != Phase::Ended
+    }
+
+    /// Whether a release was due and has not brought the pump to rest.
+    pub(super) fn has_release_failed(&self) -> bool {
+        self.ending == Some(Ending::Release) && !self.is_released
+    }
+
+    pub(super) fn faults(&self) -> &[Fault] {
+        &self.faults
+    }
+
+    pub(super) fn restarts(&self) -> usize {
+        self.restarts
+    }
+
+    fn take_control(&mut self, state: &PumpState) {
+        if let Some(problem) = state.problem {
+            self.faults.push(Fault::Reported(problem));
+            return self.abandon();
+        }
+        if state.pressure_pa > self.rules.limit_pa {
+            self.faults.push(Fault::AboveLimit(state.pressure_pa));
+            return self.abandon();
+        }
+        self.start(state.pressure_pa, Phase::Loading);
+        self.orders.push_back(Order::ImposeLimit);
+        self.note_approach();
+    }
+
+    fn load(&mut self, state: &PumpState, elapsed_s: f64) {
+        let Rules { limit_pa, tolerance_pa, steady_s, give_up_s, tick_s, .. } = self.rules;
+        let shortfall_pa = self.set_pa - state.pressure_pa;
+        let lag_pa = self.lag_pa();
+        let loss = self.leak_watch.loss(state.pressure_pa, self.set_pa);
+        let fruitless = self.leak_watch.flow_without_pressure(state, tolerance_pa, lag_pa, elapsed_s);
+        if let Some(fault) = loss.or(fruitless) {
+            return self.trip(fault);
+        }
+        let above_limit = (state.pressure_pa > limit_pa + tolerance_pa).then_some(Fault::AboveLimit(state.pressure_pa));
+        if let Some(fault) = state.problem.map(Fault::Reported).or(above_limit) {
+            self.faults.push(fault);
+            return self.end(self.ending_without_hold());
+        }
+
+        let goal_pa = self.goal_pa.unwrap_or(self.set_pa);
+        let is_at_rest = goal_pa == Pump::LEAST_PA && state.pressure_pa <= REST_PA;
+        if self.set_pa == goal_pa && (shortfall_pa.abs() <= tolerance_pa || is_at_rest) {
+            self.steady_for_s = Some(self.steady_for_s.map_or(0.0, |time_s| time_s + elapsed_s));
+        } else {
+            (self.steady_for_s, self.departures) = (None, self.departures + 1);
+        }
+        if self.steady().is_some() {
+            self.waited_s = 0.0;
+        } else if !self.ramp_towards(goal_pa, elapsed_s) {
+            self.waited_s += elapsed_s;
+        }
+        if self.waited_s > give_up_s + steady_s + LAG_TICKS * tick_s {
+            self.faults.push(Fault::Unsettled { pressure_pa: state.pressure_pa, set_pa: self.set_pa });
+            // To hold a set point that the pump cannot reach is to pump for ever.
+            let is_short = shortfall_pa > tolerance_pa;
+            self.end(if is_short { self.ending_without_hold() } else { self.rules.on_fault });
+        }
+    }
+
+    /// Fluid escapes, so the motor stops before anything else is decided.
+    fn trip(&mut self, fault: Fault) {
+        let from_pa = if let Fault::Loss { from_pa, .. } = fault { from_pa } else { self.pressure_pa };
+        self.faults.push(fault);
+        self.ending = self.ending.or(Some(self.ending_without_hold()));
+        self.orders.push_back(Order::Stop);
+        (self.phase, self.waited_s) = (Phase::Coasting { from_pa, is_first_look: true, has_burst: false }, 0.0);
+    }
+
+    fn coast(&mut self, state: &PumpState, elapsed_s: f64) {
+        let Phase::Coasting { from_pa, is_first_look, has_burst } = self.phase else { return };
+        if !state.is_remote || state.is_running {
+            return self.finish();
+        }
+        // The set point follows the pressure down, so that a press of RUN does not bring the old one back.
+        self.is_released = state.pressure_pa <= REST_PA;
+        let left_pa = if self.is_released { Pump::LEAST_PA } else { state.pressure_pa };
+        if left_pa < self.set_pa {
+            self.set(left_pa);
+        }
+        if self.is_released || self.ending != Some(Ending::Release) {
+            return self.finish();
+        }
+        self.waited_s += elapsed_s;
+        if self.waited_s < COASTING_S {
+            return;
+        }
+        let fall_pa = from_pa - state.pressure_pa;
+        let has_burst = has_burst || is_first_look && fall_pa > from_pa / 2.0;
+        if fall_pa > (self.rules.ramp_pa_s * self.waited_s).min(from_pa / 10.0) {
+            self.phase = Phase::Coasting { from_pa: state.pressure_pa, is_first_look: false, has_burst };
+            self.waited_s = 0.0;
+        } else if has_burst {
+            self.finish();
+        } else {
+            self.start(state.pressure_pa.min(self.set_pa), Phase::Releasing);
+        }
+    }
+
+    fn begin_release(&mut self, state: &PumpState) {
+        // After an order that failed, the pump may have either set point.
+        let has_ordered = (state.set_pa - self.set_pa).abs() <= Pump::ROUNDING_PA;
+        let expected_pa = self.accepted_pa.map(|accepted_pa| if has_ordered { self.set_pa } else { accepted_pa });
+        if let Some(fault) = expected_pa.and_then(|set_pa| fault::interference(state, set_pa)) {
+            return self.yield_to(fault, state);
+        }
+        let is_held = expected_pa.is_some() && state.is_running;
+        if state.pressure_pa <= REST_PA && !is_held && (state.is_remote || !state.is_running) {
+            self.is_released = true;
+            return self.finish();
+        }
+        match expected_pa {
+            Some(set_pa) if is_held => {
+                (self.phase, self.waited_s) = (Phase::Releasing, 0.0);
+                self.leak_watch = LeakWatch::new(state.pressure_pa);
+                self.set(set_pa.min(state.pressure_pa).max(Pump::LEAST_PA));
+            }
+            // No set point within the limit could start a gentle release.
+            _ if state.pressure_pa > self.rules.limit_pa + self.lag_pa() => self.finish(),
+            _ => {
+                // A set point far below the pressure is not in use, and to start from it would dump the load.
+                let is_in_use = state.is_running && state.pressure_pa - state.set_pa < self.lag_pa();
+                let from_pa = if is_in_use { state.pressure_pa.min(state.set_pa) } else { state.pressure_pa };
+                self.start(from_pa, Phase::Releasing);
+            }
+        }
+    }
+
+    fn release(&mut self, state: &PumpState, elapsed_s: f64) {
+        if let Some(fault) = self.leak_watch.loss(state.pressure_pa, self.set_pa) {
+            return self.trip(fault);
+        }
+        self.waited_s = if self.ramp_towards(Pump::LEAST_PA, elapsed_s) { 0.0 } else { self.waited_s + elapsed_s };
+        let is_at_rest = state.pressure_pa <= REST_PA;
+        let stuck_s = self.rules.give_up_s.min(STUCK_S) + LAG_TICKS * self.rules.tick_s;
+        if is_at_rest && (self.waited_s >= LINGERING_S || !state.is_running) {
+            self.is_released = true;
+            self.finish();
+        } else if let Some(problem) = state.problem.filter(|_| !state.is_running) {
+            self.faults.push(Fault::Reported(problem));
+            self.finish();
+        } else if self.waited_s > stuck_s {
+            self.faults.push(Fault::Stuck(state.pressure_pa));
+            self.finish();
+        }
+    }
+
+    /// Something other than this program has changed the pump. The motor is not started again, not even to release,
+    /// unless it looks like a restart and the plan allows for that.
+    fn yield_to(&mut self, mut fault: Fault, state: &PumpState) {
+        if fault == Fault::Restarted && self.rules.after_restart == AfterRestart::Resume {
+            self.restarts += 1;
+            if self.restarts <= MOST_RESTARTS {
+                self.accepted_pa = None;
+                return if self.ending.is_none() { self.take_control(state) } else { self.begin_release(state) };
+            }
+            fault = Fault::KeepsRestarting;
+        }
+        self.is_released = state.pressure_pa <= REST_PA;
+        let was_nearly_done = self.is_released && fault == Fault::Halted && self.phase == Phase::Releasing;
+        if !was_nearly_done {
+            self.faults.push(fault);
+        }
+        match *self.ending.get_or_insert(self.rules.on_fault) {
+            Ending::Hold => self.phase = Phase::Ended,
+            Ending::Stop | Ending::Release => self.finish(),
+        }
+    }
+
+    /// Moves the set point as far as the time allows, and says whether it moved.
+    fn ramp_towards(&mut self, goal_pa: f64, elapsed_s: f64) -> bool {
+        let lead_pa =
+            if goal_pa > self.set_pa { self.set_pa - self.pressure_pa } else { self.pressure_pa - self.set_pa };
+        // A gauge at rest may read more than the last set points of a ramp down.
+        let is_at_rest = goal_pa < self.set_pa && self.pressure_pa <= REST_PA;
+        if goal_pa == self.set_pa || lead_pa > self.lag_pa() && !is_at_rest {
+            return false;
+        }
+        let most_pa = self.rules.ramp_pa_s * elapsed_s.min(self.rules.tick_s);
+        self.set(goal_pa.clamp(self.set_pa - most_pa, self.set_pa + most_pa));
+        true
+    }
+
+    fn lag_pa(&self) -> f64 {
+        self.rules.tolerance_pa + LAG_TICKS * self.rules.tick_s * self.rules.ramp_pa_s
+    }
+
+    fn note_approach(&mut self) {
+        let change_pa = self.goal_pa.map_or(0.0, |goal_pa| goal_pa - self.set_pa);
+        if change_pa.abs() >= self.rules.tolerance_pa {
+            self.approach = Some(if change_pa > 0.0 { Approach::Loading } else { Approach::Unloading });
+        }
+    }
+
+    fn ending_without_hold(&self) -> Ending {
+        if self.rules.on_fault == Ending::Release { Ending::Release } else { Ending::Stop }
+    }
+
+    fn start(&mut self, set_pa: f64, phase: Phase) {
+        self.set_pa = set_pa.clamp(Pump::LEAST_PA, self.rules.limit_pa);
+        self.leak_watch = LeakWatch::new(self.pressure_pa);
+        (self.phase, self.waited_s) = (phase, 0.0);
+        (self.steady_for_s, self.departures) = (None, self.departures + 1);
+        self.orders.push_back(Order::Start(self.set_pa));
+    }
+
+    fn set(&mut self, set_pa: f64) {
+        self.set_pa = set_pa;
+        self.orders.push_back(Order::Set(set_pa));
+    }
+
+    fn finish(&mut self) {
+        self.orders.push_back(Order::Stop);
+        self.phase = Phase::Ended;
+    }
+}
