@@ -11,17 +11,18 @@ pub struct Error {
     path: PathBuf,
     place: Option<String>,
     message: String,
+    io_kind: Option<io::ErrorKind>,
 }
 
 impl Error {
     /// A problem with the file as a whole. The message names the cause and, where there is one, the remedy.
     pub fn new(path: &Path, message: impl fmt::Display) -> Self {
-        Self { path: path.into(), place: None, message: message.to_string() }
+        Self { path: path.into(), place: None, message: message.to_string(), io_kind: None }
     }
 
     /// A failure of the operating system, with the remedy for the usual ones.
     pub fn io(path: &Path, error: &io::Error) -> Self {
-        match error.kind() {
+        let described = match error.kind() {
             io::ErrorKind::NotFound => Self::new(path, "no such file or folder; check the path"),
             io::ErrorKind::PermissionDenied => Self::new(path, "permission denied; check who owns it and its folder"),
             io::ErrorKind::IsADirectory => Self::new(path, "this is a folder; name the files in it"),
@@ -29,7 +30,13 @@ impl Error {
                 Self::new(path, format!("the disk is full ({error}); free some space or write to another disk"))
             }
             _ => Self::new(path, error),
-        }
+        };
+        Self { io_kind: Some(error.kind()), ..described }
+    }
+
+    /// How the operating system failed. `None` if the problem is in the file's content.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.io_kind
     }
 
     /// The same problem under another name of the file.

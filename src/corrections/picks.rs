@@ -1,48 +1,39 @@
-//! The user's own picks for a data file `X`, kept in `X.picks.csv`.
+//! Arrival times that the user has picked.
 
-use crate::output::{self, Staged};
-use anyhow::{Context, Result, anyhow, bail};
-use sonolith_formats::read_table;
+use crate::error::{Context, bail};
+use crate::input::{Input, cell};
+use crate::output::Staged;
+use crate::{Error, Monitor, Result};
 use sonolith_processing::pick::UserPick;
-use sonolith_waveform::{Cells, Column};
+use sonolith_waveform::Column;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const HEADER: [&str; 4] = ["stream", "shot", "channel", "time_s"];
 
-/// Picks by stream, shot and channel. Shots and channels count from 0 here, and from 1 in the file.
+/// The user's own picks for a data file `X`, kept in `X.picks.csv`. Shots and channels count from 0 here, and from 1 in the file.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Picks(BTreeMap<(String, usize, usize), UserPick>);
 
 /// Where the picks of a data file are kept.
-pub fn path_for(data: &Path) -> PathBuf {
+pub(crate) fn path_for(data: &Path) -> PathBuf {
     let mut name = data.as_os_str().to_owned();
     name.push(".picks.csv");
     name.into()
 }
 
-/// A cell as text, however the column was read.
-pub fn cell(column: &Column, row: usize) -> String {
-    match &column.cells {
-        Cells::Text(texts) => texts.get(row).map(|text| text.trim().to_string()),
-        Cells::Numbers(_) => column.number(row).map(|number| number.to_string()),
-    }
-    .unwrap_or_default()
-}
-
 impl Picks {
     /// The picks beside a data file; none if there is no such file.
-    pub fn beside(data: &Path) -> Result<Self> {
+    pub fn beside(data: &Path, monitor: &Monitor) -> Result<Self> {
         let path = path_for(data);
         if !path.exists() {
             return Ok(Self::default());
         }
-        Self::read(&path).context("its corrections cannot be used; mend them, or pass --no-corrections")
+        Self::read(&path, monitor).context("its corrections cannot be used; mend them, or pass --no-corrections")
     }
 
-    fn read(path: &Path) -> Result<Self> {
-        let (table, warnings) = read_table(path, None)?;
-        warnings.into_iter().for_each(output::warn);
+    fn read(path: &Path, monitor: &Monitor) -> Result<Self> {
+        let table = Input::from(path).table(None, monitor)?;
         let named = |name| table.columns.iter().find(|column| column.name.trim().eq_ignore_ascii_case(name));
         let [Some(stream), Some(shot), Some(channel), Some(time)] = HEADER.map(named) else {
             bail!("{}: the header must be {}", path.display(), HEADER.join(","));
@@ -50,7 +41,8 @@ impl Picks {
         let mut picks = Self::default();
         for row in 0..table.rows() {
             let wrong = |column: &Column, kind: &str| {
-                anyhow!("{}, row {}: {} `{}` is not {kind}", path.display(), row + 1, column.name, cell(column, row))
+                let cause = format!("{} `{}` is not {kind}", column.name, cell(column, row));
+                Error::data(cause).within(format_args!("{}, row {}", path.display(), row + 1))
             };
             let index = |column: &Column| {
                 let number = cell(column, row).parse::<usize>().ok();
@@ -70,6 +62,7 @@ impl Picks {
         Ok(picks)
     }
 
+    /// The pick on a trace, if the user has made one.
     pub fn get(&self, stream: &str, shot: usize, channel: usize) -> Option<UserPick> {
         (!self.0.is_empty()).then(|| self.0.get(&(stream.into(), shot, channel)).copied()).flatten()
     }
@@ -92,10 +85,14 @@ impl Picks {
         let path = path_for(data);
         if self.0.is_empty() && !path.is_symlink() {
             let removed = if path.exists() { std::fs::remove_file(&path) } else { Ok(()) };
-            return removed.with_context(|| path.display().to_string());
+            return removed.map_err(|error| Error::io(&path, &error));
         }
-        let staged = Staged::new(&path, &[data], false)?;
-        let mut writer = csv::Writer::from_writer(staged.create()?);
+        let content = self.to_csv().map_err(|error| Error::io(&path, &error))?;
+        Staged::new(&path, &[data], false)?.commit_with(&content)
+    }
+
+    fn to_csv(&self) -> std::io::Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(HEADER)?;
         for (stream, shot, channel, pick) in self.iter() {
             // A leading space, which reading trims, keeps a spreadsheet from running a name as a formula.
@@ -108,9 +105,7 @@ impl Picks {
                 time,
             ])?;
         }
-        writer.flush().with_context(|| path.display().to_string())?;
-        drop(writer);
-        staged.commit()
+        writer.into_inner().map_err(csv::IntoInnerError::into_error)
     }
 }
 
@@ -125,10 +120,10 @@ mod tests {
         let mut picks = Picks::default();
         picks.set("=p, left", 0, 2, Some(UserPick::Nothing));
         picks.save_beside(&data).unwrap();
-        assert_eq!(Picks::beside(&data).unwrap(), picks);
+        assert_eq!(Picks::beside(&data, &Monitor::default()).unwrap(), picks);
         picks.set("s", 4, 0, Some(UserPick::At(1.234_567_891e-5)));
         picks.save_beside(&data).unwrap();
-        assert_eq!(Picks::beside(&data).unwrap(), picks);
+        assert_eq!(Picks::beside(&data, &Monitor::default()).unwrap(), picks);
         assert!(std::fs::read_to_string(path_for(&data)).unwrap().ends_with("s,5,1,0.00001234567891\n"));
         Picks::default().save_beside(&data).unwrap();
         assert!(!path_for(&data).exists());

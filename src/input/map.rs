@@ -1,22 +1,56 @@
-//! `--map`: what a stream is, from a flag or from a TOML file.
+//! What a stream is, as users write it in an option or in a TOML file.
 
-use super::{Offsets, kind, offsets};
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use sonolith_formats::{StreamMap, read_text};
-use sonolith_waveform::fact;
+use crate::error::{Context, bail, ensure};
+use crate::{Error, Result};
+use sonolith_formats::{ReadOptions, StreamMap, read_text};
 use sonolith_waveform::units::Dimension;
+use sonolith_waveform::{Kind, fact};
 use std::path::Path;
 use toml::Value;
 
 const COMPONENTS: [&str; 7] = ["x", "y", "z", "xx", "xy", "yx", "yy"];
 
-/// `NAME=PART,PART...`, where each part is known by its form; or the path of a file with a table for each name.
-pub fn parse(text: &str) -> Result<Vec<StreamMap>, String> {
-    let parsed = match text.split_once('=').filter(|_| !Path::new(text).is_file()) {
-        Some((names, parts)) => from_flag(names, parts).map(|map| vec![map]),
+/// The distances from the source to each receiver.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Offsets {
+    /// One for each receiver, in metres.
+    Listed(Vec<f64>),
+    /// The first and the spacing, in metres.
+    Even(f64, f64),
+}
+
+impl Offsets {
+    /// Reads a list such as `1m,2m,4m`, or the first and the spacing as in `9ft:6in`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let length = |text| Dimension::Length.parse(text).map_err(Error::argument);
+        match text.split_once(':') {
+            Some((first, step)) => Ok(Self::Even(length(first)?, length(step)?)),
+            None => text.split(',').map(length).collect::<Result<_>>().map(Self::Listed),
+        }
+    }
+
+    /// Gives these offsets to every stream.
+    pub fn apply(self, options: &mut ReadOptions) {
+        match self {
+            Self::Listed(offsets) => options.facts.set(fact::OFFSET_M, offsets),
+            Self::Even(first, step) => options.even_offsets_m = Some((first, step)),
+        }
+    }
+}
+
+/// The kind of this name, or an error that lists the names.
+pub fn parse_kind(text: &str) -> Result<Kind> {
+    let names: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();
+    Kind::from_name(text).ok_or_else(|| Error::argument(format!("use one of {}", names.join(", "))))
+}
+
+/// Reads a map such as `TFWV01=monopole,12us,10ft:6in`, or the TOML file at this path with a table for each name.
+pub fn parse_map(text: &str) -> Result<Vec<StreamMap>> {
+    match text.split_once('=').filter(|_| !Path::new(text).is_file()) {
+        Some((names, parts)) => Ok(vec![from_option(names, parts).map_err(Error::argument)?]),
         None => from_file(text.as_ref()),
-    };
-    parsed.map_err(|error| format!("{error:#}"))
+    }
 }
 
 fn named(names: &str) -> StreamMap {
@@ -25,7 +59,8 @@ fn named(names: &str) -> StreamMap {
     map
 }
 
-fn from_flag(names: &str, parts: &str) -> Result<StreamMap> {
+/// Each part is known by its form.
+fn from_option(names: &str, parts: &str) -> Result<StreamMap> {
     let mut map = named(names);
     for part in parts.split(',').map(str::trim) {
         let key = match part {
@@ -40,7 +75,7 @@ fn from_flag(names: &str, parts: &str) -> Result<StreamMap> {
 }
 
 fn from_file(path: &Path) -> Result<Vec<StreamMap>> {
-    let file: toml::Table = read_text(path)?.parse()?;
+    let file: toml::Table = read_text(path)?.parse().map_err(Error::data)?;
     let map = |(names, table): (&String, &Value)| {
         let mut map = named(names);
         for (key, value) in
@@ -58,13 +93,13 @@ fn from_file(path: &Path) -> Result<Vec<StreamMap>> {
 
 fn set(map: &mut StreamMap, key: &str, text: &str) -> Result<()> {
     match key {
-        "kind" => map.kind = Some(kind(text).map_err(|cause| anyhow!(cause))?),
+        "kind" => map.kind = Some(parse_kind(text)?),
         "dt" => map.facts.set(
             fact::DT_S,
             Some(Dimension::Time.parse(text)?).filter(|dt| *dt > 0.0).context("it must be above zero")?,
         ),
         "t0" => map.facts.set(fact::T0_S, Dimension::Time.parse(text)?),
-        "offsets" => match offsets(text)? {
+        "offsets" => match Offsets::parse(text)? {
             Offsets::Listed(offsets) => map.facts.set(fact::OFFSET_M, offsets),
             Offsets::Even(first, step) => map.even_offsets_m = Some((first, step)),
         },

@@ -12,6 +12,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 const MPA_PSI: f64 = 145.037_738;
 const REST_PSI: f64 = 0.1 * MPA_PSI;
 
+type Accident = fn(&mut Pump);
+
 #[derive(Default)]
 struct Pump {
     is_remote: bool,
@@ -23,7 +25,7 @@ struct Pump {
     ceiling_psi: Option<f64>,
     refused_order: Option<&'static str>,
     /// What happens once the pressure is above this.
-    accident: Option<(f64, fn(&mut Pump))>,
+    accident: Option<(f64, Accident)>,
     /// Every order, and how many of them came before the accident.
     orders: Vec<String>,
     orders_before: usize,
@@ -104,7 +106,7 @@ impl Rig {
         Self { folder, pump, _scope: scope }
     }
 
-    fn with_accident(pump_lines: &str, accident: fn(&mut Pump)) -> Self {
+    fn with_accident(pump_lines: &str, accident: Accident) -> Self {
         let rig = Self::new(pump_lines);
         rig.pump().accident = Some((5.0 * MPA_PSI, accident));
         rig

@@ -1,0 +1,19 @@
+//! Commands that show waveforms and results.
+
+mod report;
+mod view;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Report(report::Report),
+    View(view::View),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Report(command) => command.run(),
+            Self::View(command) => command.run(),
+        }
+    }
+}

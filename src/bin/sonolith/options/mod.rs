@@ -1,0 +1,20 @@
+//! Groups of options that several commands take, and the settings of a job that each stands for.
+
+mod output;
+mod page;
+mod picking;
+mod pulse;
+mod reading;
+mod shear;
+mod standards;
+mod well;
+mod wrong_call;
+
+pub use output::Output;
+pub use page::PageOptions;
+pub use picking::Picking;
+pub use pulse::PulseOptions;
+pub use reading::{FileOptions, ReadingOptions};
+pub use shear::ShearOptions;
+pub use well::WellOptions;
+pub use wrong_call::WrongCall;

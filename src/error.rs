@@ -1,0 +1,140 @@
+//! The one error of every job.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::path::Path;
+
+/// The result of a job.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system failed to read or write, as with a missing file or a full disk.
+    Io(io::ErrorKind),
+    /// The data are damaged, past a limit, or not what the job needs.
+    Data,
+    /// A setting is impossible, or contradicts another.
+    Argument,
+    /// An output would replace an input, a recording or the user's corrections.
+    Protected,
+    /// The [`Monitor`](crate::Monitor) asked the job to stop.
+    Stopped,
+}
+
+/// Why a job gave no result. Its text names the place, the cause and, where there is one, the remedy.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string() }
+    }
+
+    pub(crate) fn data(message: impl Display) -> Self {
+        Self::new(ErrorKind::Data, message)
+    }
+
+    pub(crate) fn argument(message: impl Display) -> Self {
+        Self::new(ErrorKind::Argument, message)
+    }
+
+    pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
+        sonolith_formats::Error::io(path, error).into()
+    }
+
+    /// The same error, with the place where it happened in front.
+    pub(crate) fn within(self, place: impl Display) -> Self {
+        Self::new(self.kind, format_args!("{place}: {}", self.message))
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<sonolith_formats::Error> for Error {
+    fn from(error: sonolith_formats::Error) -> Self {
+        Self::new(error.io_kind().map_or(ErrorKind::Data, ErrorKind::Io), error)
+    }
+}
+
+macro_rules! bad_data {
+    ($($cause:ty),*) => {$(
+        impl From<$cause> for Error {
+            fn from(error: $cause) -> Self {
+                Self::data(error)
+            }
+        }
+    )*};
+}
+
+bad_data!(
+    sonolith_formats::ColumnError,
+    sonolith_moduli::Error,
+    sonolith_processing::sonic::StreamError,
+    sonolith_report::DrawError,
+    sonolith_waveform::units::UnitError
+);
+
+/// Says where a failure happened, or what an absent value means.
+pub(crate) trait Context<T>: Sized {
+    fn with_context<D: Display>(self, place: impl FnOnce() -> D) -> Result<T>;
+
+    fn context(self, place: impl Display) -> Result<T> {
+        self.with_context(|| place)
+    }
+}
+
+impl<T, E: Into<Error>> Context<T> for Result<T, E> {
+    fn with_context<D: Display>(self, place: impl FnOnce() -> D) -> Result<T> {
+        self.map_err(|error| error.into().within(place()))
+    }
+}
+
+impl<T> Context<T> for Option<T> {
+    fn with_context<D: Display>(self, cause: impl FnOnce() -> D) -> Result<T> {
+        self.ok_or_else(|| Error::data(cause()))
+    }
+}
+
+/// Returns an error about the data.
+macro_rules! bail {
+    ($($message:tt)+) => {
+        return Err($crate::Error::data(format_args!($($message)+)))
+    };
+}
+
+/// Returns an error about the data unless the condition holds.
+macro_rules! ensure {
+    ($holds:expr, $($message:tt)+) => {
+        if !$holds {
+            $crate::error::bail!($($message)+);
+        }
+    };
+}
+
+pub(crate) use {bail, ensure};
+
+/// Refuses a job's settings unless they keep to a rule.
+pub(crate) fn require(holds: bool, rule: impl Display) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::argument(rule)) }
+}
+
+/// Refuses a setting, named by its option, that is not a finite number above zero.
+pub(crate) fn require_positive(option: &str, value: Option<f64>) -> Result<()> {
+    require(value.is_none_or(|value| value.is_finite() && value > 0.0), format_args!("{option} must be above zero"))
+}

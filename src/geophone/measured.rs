@@ -1,0 +1,66 @@
+use crate::input::Origin;
+use crate::output::ResultTable;
+use crate::output::columns::Columns;
+use crate::{Diagnostic, Error};
+use sonolith_processing::shear::{Geophone, Station};
+use sonolith_waveform::Shot;
+use std::path::PathBuf;
+
+/// What a run on opposite strikes finds.
+#[derive(Debug, Clone)]
+pub struct Measured {
+    /// The strikes, with what was given about them.
+    pub shots: Vec<Shot>,
+    /// Where each came from.
+    pub origins: Vec<Origin>,
+    /// What each station gives.
+    pub stations: Vec<Station>,
+    /// What the user should know.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Why files were skipped, if any were.
+    pub unreadable: Option<Error>,
+    pub(super) files: Vec<PathBuf>,
+}
+
+impl Measured {
+    /// A row for each station.
+    pub fn table(&self) -> ResultTable {
+        let rows: Vec<_> = self.stations.iter().filter_map(|station| Some((station, station.nearest()?))).collect();
+        let mut columns = arrivals(&rows);
+        columns.estimate("vs", "_m_s", |(station, _)| station.vs_m_s);
+        columns.estimate("wavelength", "_m", |(station, _)| station.wavelength_m);
+        columns.estimate("attenuation", "_np_m", |(station, _)| station.attenuation_np_m);
+        columns.estimate("qs", "", |(station, _)| station.qs);
+        columns.number("thousand_over_qs", |(station, _)| Some(1000.0 / station.qs?.value));
+        columns.text("vs_from", |(station, _)| match (&station.line, station.vs_m_s) {
+            (Some(_), _) => "phase",
+            (None, Some(_)) => "first break",
+            (None, None) => "",
+        });
+        ResultTable::new(columns.flagged("shear", |(station, _)| &station.flags), &self.files)
+    }
+
+    /// A row for each geophone.
+    pub fn table_by_geophone(&self) -> ResultTable {
+        let rows: Vec<_> =
+            self.stations.iter().flat_map(|station| station.geophones.iter().map(move |one| (station, one))).collect();
+        let mut columns = arrivals(&rows);
+        columns.estimate("vs", "_m_s", |(_, geophone)| geophone.vs_m_s);
+        ResultTable::new(columns.flagged("shear", |(_, geophone)| &geophone.flags), &self.files)
+    }
+}
+
+/// The columns that describe the wave at a geophone.
+fn arrivals<'a>(rows: &'a [(&'a Station, &'a Geophone)]) -> Columns<'a, (&'a Station, &'a Geophone)> {
+    let mut columns = Columns::of(rows);
+    columns.text("station", |(station, _)| &station.name);
+    columns.count("strikes", |(_, geophone)| geophone.strikes);
+    columns.number("offset_m", |(_, geophone)| geophone.offset_m);
+    columns.number("time_s", |(_, geophone)| geophone.pick.time_s);
+    columns.sigma("sigma_s", |(_, geophone)| geophone.pick.sigma_s);
+    columns.text("picked_by", |(_, geophone)| geophone.pick.picked_by.name());
+    columns.estimate("frequency", "_hz", |(_, geophone)| geophone.frequency_hz);
+    columns.estimate("amplitude", "", |(_, geophone)| geophone.amplitude);
+    columns.sigma("azimuth_deg", |(_, geophone)| geophone.azimuth_deg);
+    columns
+}

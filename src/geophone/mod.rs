@@ -1,0 +1,8 @@
+//! Shear velocity and Qs from opposite strikes on a plate or a plank.
+
+mod job;
+mod measured;
+
+pub use job::Job;
+pub use measured::Measured;
+pub use sonolith_processing::shear::Spreading;

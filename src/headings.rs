@@ -1,0 +1,50 @@
+//! The usual headings and mnemonics of the quantities that rock physics starts from.
+
+use sonolith_formats::ColumnQuery;
+use sonolith_waveform::units::Dimension;
+
+/// P velocity, from a column of velocity or of slowness.
+pub(crate) fn vp() -> ColumnQuery<'static> {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "vp", "p velocity", "p vel", "velocity p", "vel p", "p wave", "p wave velocity", "p wave vel", "p wave speed",
+        "p speed", "compressional", "compressional velocity", "compressional wave velocity", "sonic velocity", "vcomp",
+        "vco", "dt", "dtc", "dtco", "dtp", "dt4p", "dt24", "dtcomp", "dtln", "dtlf", "dtl", "ac", "sonic", "delta t",
+        "p slowness", "slowness p", "p wave slowness", "compressional slowness",
+    ];
+    ColumnQuery::new("P velocity", "--vp", NAMES, Dimension::Velocity)
+}
+
+/// S velocity, from a column of velocity or of slowness.
+pub(crate) fn vs() -> ColumnQuery<'static> {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "vs", "s velocity", "s vel", "velocity s", "vel s", "s wave", "s wave velocity", "s wave vel", "s wave speed",
+        "s speed", "shear", "shear velocity", "shear wave velocity", "dts", "dtsm", "dtsh", "dt4s",
+        "dt shear", "acs", "delta t s", "delta t shear", "s slowness", "slowness s", "s wave slowness",
+        "shear slowness",
+    ];
+    ColumnQuery::new("S velocity", "--vs", NAMES, Dimension::Velocity)
+}
+
+/// Bulk density.
+pub(crate) fn density() -> ColumnQuery<'static> {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "density", "bulk density", "density bulk", "wet bulk density", "wet density", "saturated density", "rho", "ρ",
+        "ρb", "rho bulk", "rhob", "rhoz", "rhom", "den", "dens", "denb", "zden", "zdnc", "bden", "wbd",
+    ];
+    ColumnQuery::new("density", "--density", NAMES, Dimension::Density)
+}
+
+/// Porosity. A neutron log is not taken unless it is chosen: it reads clay as pores.
+pub(crate) fn porosity() -> ColumnQuery<'static> {
+    const NAMES: &[&str] = &["porosity", "total porosity", "phi", "φ", "ϕ", "phit", "phie", "por", "poro", "cpor"];
+    ColumnQuery::new("porosity", "--porosity", NAMES, Dimension::Fraction)
+}
+
+/// Depth.
+pub(crate) fn depth() -> ColumnQuery<'static> {
+    const NAMES: &[&str] = &["depth", "dept", "md", "measured depth", "tdep", "depth wmsf", "mbsf"];
+    ColumnQuery::new("depth", "--depth", NAMES, Dimension::Length)
+}

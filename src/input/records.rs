@@ -1,0 +1,237 @@
+//! Reading the shots that `pick`, `pulse` and `shear` work on, with the user's corrections.
+
+use super::reading::Reading;
+use super::source::{Input, files_of};
+use crate::corrections::picks::{self, Picks};
+use crate::error::{bail, require};
+use crate::{Error, Monitor, Result};
+use sonolith_formats::{Source, shots};
+use sonolith_processing::pick::UserPick;
+use sonolith_waveform::{Facts, Kind, SampleType, Samples, Shot, Stream, fact};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Where a shot came from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The file, or the name of the shots in memory.
+    pub file: PathBuf,
+    /// The stream's name.
+    pub stream: String,
+    /// Its place in the stream, from 0.
+    pub shot: usize,
+    /// Whether the shot is a blank in the place of a file that could not be read.
+    pub unreadable: bool,
+    /// The place of its input among those that were read together.
+    pub(crate) input: usize,
+    pub(crate) is_file: bool,
+    corrections: Arc<Picks>,
+}
+
+impl Origin {
+    /// The user's pick for a channel, counted from 0.
+    pub(crate) fn own(&self, channel: usize) -> Option<UserPick> {
+        self.corrections.get(&self.stream, self.shot, channel)
+    }
+
+    pub(crate) fn file_name(&self) -> String {
+        self.file.display().to_string()
+    }
+}
+
+/// The files that could not be read.
+#[derive(Default)]
+pub(crate) struct Failures(Vec<Error>);
+
+impl Failures {
+    pub(crate) fn add(&mut self, file: &Path, error: Error) {
+        let name = file.display().to_string();
+        self.0.push(if error.to_string().starts_with(&name) { error } else { error.within(name) });
+    }
+
+    /// One error that names them all.
+    pub(crate) fn error(&self) -> Option<Error> {
+        let [first, _, ..] = &self.0[..] else { return self.0.first().cloned() };
+        let causes: Vec<String> = self.0.iter().map(Error::to_string).collect();
+        Some(Error::new(first.kind(), format!("{} files could not be read:\n{}", causes.len(), causes.join("\n"))))
+    }
+
+    /// Fails, unless the job is to go on without these files and has others. So an earlier result is never replaced
+    /// by an empty one.
+    pub(crate) fn check(&self, reading: &Reading, has_others: bool) -> Result<Option<Error>> {
+        match self.error() {
+            Some(error) if !(reading.skip_unreadable && has_others) => Err(error),
+            error => Ok(error),
+        }
+    }
+}
+
+/// The shots of several inputs, in order.
+#[derive(Default)]
+pub(crate) struct Records {
+    pub(crate) shots: Vec<Shot>,
+    /// One for each shot.
+    pub(crate) origins: Vec<Origin>,
+    failures: Failures,
+    inputs: usize,
+}
+
+impl Records {
+    /// Reads whole inputs. One that cannot be read becomes a failure and a blank shot.
+    pub(crate) fn read(inputs: &[Input], kind: Kind, reading: &Reading, monitor: &Monitor) -> Result<Self> {
+        require(!inputs.is_empty(), "name the files to measure")?;
+        let mut records = Self::default();
+        for (done, input) in inputs.iter().enumerate() {
+            monitor.progress(done, inputs.len())?;
+            records.add(input, kind, reading, monitor);
+        }
+        monitor.progress(inputs.len(), inputs.len())?;
+        Ok(records)
+    }
+
+    /// An input that the others are measured against, all of whose streams count. It must be readable.
+    pub(crate) fn whole(input: &Input, kind: Kind, reading: &Reading, monitor: &Monitor) -> Result<Self> {
+        let mut records = Self::default();
+        records.add(input, kind, &Reading { streams: Vec::new(), ..reading.clone() }, monitor);
+        records.failures.error().map_or(Ok(records), Err)
+    }
+
+    pub(crate) fn add(&mut self, input: &Input, kind: Kind, reading: &Reading, monitor: &Monitor) {
+        if let Err(error) = self.try_add(input, kind, reading, monitor) {
+            self.failures.add(input.name(), error);
+            self.hold_place(input.name());
+        }
+        self.inputs += 1;
+    }
+
+    fn try_add(&mut self, input: &Input, kind: Kind, reading: &Reading, monitor: &Monitor) -> Result<()> {
+        let opened = Opened::new(input, Some(kind), reading, monitor)?;
+        let read = opened.each(monitor, |origin, shot| {
+            self.origins.push(Origin { input: self.inputs, ..origin });
+            self.shots.push(shot);
+            Ok(())
+        });
+        read?.map_or(Ok(()), Err)
+    }
+
+    /// The error of the unreadable files, if the job may go on without them.
+    pub(crate) fn unreadable(&self, reading: &Reading) -> Result<Option<Error>> {
+        self.failures.check(reading, self.origins.iter().any(|origin| !origin.unreadable))
+    }
+
+    /// Adds a blank shot for a file that could not be read, so that it keeps its row and the others keep theirs.
+    fn hold_place(&mut self, file: &Path) {
+        let stream = Stream::new("", Kind::Other, 1, 1, SampleType::U8);
+        let samples = Samples::from_le_bytes(SampleType::U8, (1, 1), &[0]).expect("one byte is one sample");
+        let blank = Shot::new(stream.into(), samples, Facts::new().with(fact::DT_S, 1.0));
+        self.shots.push(blank.expect("the sample fits its stream"));
+        let (stream, corrections) = Default::default();
+        self.origins.push(Origin {
+            file: file.into(),
+            stream,
+            shot: 0,
+            unreadable: true,
+            input: self.inputs,
+            is_file: false,
+            corrections,
+        });
+    }
+}
+
+/// An input whose streams have been chosen, and whose corrections have been read.
+pub(crate) struct Opened<'a> {
+    input: &'a Input,
+    source: Box<dyn Source>,
+    chosen: Vec<usize>,
+    corrections: Arc<Picks>,
+}
+
+impl<'a> Opened<'a> {
+    /// Without a choice of streams, it takes those that are of `kind` or of none.
+    pub(crate) fn new(input: &'a Input, kind: Option<Kind>, reading: &Reading, monitor: &Monitor) -> Result<Self> {
+        let source = reading.open(input, monitor)?;
+        let chosen = choose_streams(&*source, kind, &reading.streams)?;
+        let corrections = match input.file() {
+            Some(file) if !reading.ignore_corrections => corrections_for(file, &*source, monitor)?,
+            _ => Picks::default(),
+        };
+        Ok(Self { input, source, chosen, corrections: corrections.into() })
+    }
+
+    /// Hands over each shot, and fails as `take` does. Gives the damage that kept it from reading to the end, if any.
+    pub(crate) fn each(
+        mut self,
+        monitor: &Monitor,
+        mut take: impl FnMut(Origin, Shot) -> Result<()>,
+    ) -> Result<Option<Error>> {
+        for index in self.chosen {
+            let first = Origin {
+                file: self.input.name().into(),
+                stream: self.source.streams()[index].0.name.clone(),
+                shot: 0,
+                unreadable: false,
+                input: 0,
+                is_file: self.input.file().is_some(),
+                corrections: Arc::clone(&self.corrections),
+            };
+            for (shot, read) in shots(self.source.as_mut(), index).enumerate() {
+                match read {
+                    Ok(read) => take(Origin { shot, ..first.clone() }, read)?,
+                    Err(damage) => return Ok(Some(damage.into())),
+                }
+            }
+        }
+        monitor.warn_of(self.source.take_warnings());
+        Ok(None)
+    }
+}
+
+fn listed(source: &dyn Source) -> String {
+    let names = source.streams().iter().map(|(stream, _)| format!("`{}` ({})", stream.name, stream.kind));
+    names.collect::<Vec<_>>().join(", ")
+}
+
+fn choose_streams(source: &dyn Source, kind: Option<Kind>, names: &[String]) -> Result<Vec<usize>> {
+    let streams = source.streams();
+    if streams.iter().all(|(stream, count)| *count == 0 || stream.channels == 0) {
+        let is_sheet = kind == Some(Kind::Pulse) && !source.tables().is_empty();
+        bail!("it holds no waveforms{}", if is_sheet { "; a sample sheet goes after --sheet" } else { "" });
+    }
+    if let Some(absent) = names.iter().find(|name| streams.iter().all(|(stream, _)| stream.name != **name)) {
+        bail!("it has no stream `{absent}`, only {}", listed(source));
+    }
+    let wanted = |&index: &usize| match &streams[index].0 {
+        stream if names.is_empty() => kind.is_none_or(|kind| [kind, Kind::Other].contains(&stream.kind)),
+        stream => names.contains(&stream.name),
+    };
+    let chosen: Vec<usize> = (0..streams.len()).filter(wanted).collect();
+    if let (Some(kind), []) = (kind, &chosen[..]) {
+        bail!("it has no {kind} stream, only {}; --kind {kind} reads it as one", listed(source));
+    }
+    Ok(chosen)
+}
+
+fn corrections_for(file: &Path, source: &dyn Source, monitor: &Monitor) -> Result<Picks> {
+    let corrections = Picks::beside(file, monitor)?;
+    let exists = |(name, shot, channel, _): &(&str, usize, usize, _)| {
+        source
+            .streams()
+            .iter()
+            .any(|(stream, count)| stream.name == *name && shot < count && *channel < stream.channels)
+    };
+    let (usable, beside) = (corrections.iter().filter(exists).count(), picks::path_for(file));
+    if usable > 0 {
+        monitor.note(format!("{}: using {usable} of your own picks (--no-corrections ignores them)", beside.display()));
+    }
+    if let Some((name, shot, channel, _)) = corrections.iter().find(|pick| !exists(pick)) {
+        let place = format!("stream `{name}`, shot {}, channel {}", shot + 1, channel + 1);
+        monitor.warn(format!("{}: there is no trace at {place}; the file has {}", beside.display(), listed(source)));
+    }
+    Ok(corrections)
+}
+
+/// The data files and their picks: what an output must not replace.
+pub(crate) fn with_picks<'a>(inputs: impl IntoIterator<Item = &'a Input>) -> Vec<PathBuf> {
+    files_of(inputs).into_iter().flat_map(|file| [picks::path_for(&file), file]).collect()
+}

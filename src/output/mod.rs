@@ -1,0 +1,10 @@
+//! Where results go. A file is replaced whole or not at all, and never takes the place of an input or a recording.
+
+pub(crate) mod columns;
+mod sink;
+mod staged;
+mod table;
+
+pub use sink::TableSink;
+pub use staged::{Staged, guard};
+pub use table::ResultTable;

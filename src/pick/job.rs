@@ -1,0 +1,127 @@
+use super::picks::{Picked, Picks};
+use crate::error::{require, require_positive};
+use crate::input::records::{self, Failures, Opened};
+use crate::input::{Input, Origin, Reading};
+use crate::{Error, Monitor, Result};
+use rayon::prelude::*;
+use sonolith_processing::pick::{Options, Picker, pick_shot};
+use sonolith_waveform::Shot;
+use std::path::PathBuf;
+
+/// Samples that are picked at a time, so that memory does not grow with the survey.
+const BLOCK_SAMPLES: usize = 1 << 21;
+
+/// Picks every trace. A line of geophones is picked as a whole, so that neighbours guide each other.
+///
+/// ```
+/// use sonolith::waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
+///
+/// // A 1 MHz pulse that starts at 10 us, sampled every 20 ns.
+/// let pulse = |us: f64| (std::f64::consts::TAU * us).sin() * (-us).exp();
+/// let volts = ndarray::Array2::from_shape_fn((1, 2000), |(_, n)| pulse((0.02 * n as f64 - 10.0).max(0.0)));
+/// let stream = Stream::new("p", Kind::Pulse, 1, 2000, SampleType::F64);
+/// let shot = Shot::new(stream.into(), volts, Facts::new().with(fact::DT_S, 20e-9))?;
+///
+/// let picks = sonolith::pick::Job::new([vec![shot]]).run()?;
+/// assert!((picks.shots[0].picks[0].time_s.unwrap() - 10e-6).abs() < 0.1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Job {
+    /// The waveforms.
+    pub inputs: Vec<Input>,
+    /// How they are read.
+    pub reading: Reading,
+    /// How they are picked.
+    pub picking: Options,
+    /// Hears of diagnostics, and of progress in inputs.
+    pub monitor: Monitor,
+}
+
+impl Job {
+    /// A job with the usual settings.
+    pub fn new(inputs: impl IntoIterator<Item: Into<Input>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// The files that it reads, which an output must not replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        records::with_picks(&self.inputs)
+    }
+
+    /// Picks every shot, and keeps them all.
+    pub fn run(&self) -> Result<Picks> {
+        let (monitor, kept) = self.monitor.keeping();
+        let mut shots = Vec::new();
+        let unreadable = self.pick(&monitor, |block| {
+            shots.extend(block);
+            Ok(())
+        })?;
+        Ok(Picks { shots, diagnostics: kept.take(), unreadable, files: self.files() })
+    }
+
+    /// Hands the picks over in blocks, in order, for a survey that is too large to keep. Only the monitor hears the
+    /// diagnostics. Gives why files were skipped, if any were.
+    pub fn run_in_blocks(&self, mut take: impl FnMut(Picks) -> Result<()>) -> Result<Option<Error>> {
+        let files = self.files();
+        self.pick(&self.monitor, |shots| take(Picks { shots, files: files.clone(), ..Picks::default() }))
+    }
+
+    fn pick(&self, monitor: &Monitor, mut take: impl FnMut(Vec<Picked>) -> Result<()>) -> Result<Option<Error>> {
+        require(!self.inputs.is_empty(), "name the files to pick")?;
+        check_options(&self.picking)?;
+        let (mut failures, mut block, mut samples, mut has_shots) = (Failures::default(), Vec::new(), 0, false);
+        for (done, input) in self.inputs.iter().enumerate() {
+            monitor.progress(done, self.inputs.len())?;
+            let gather = |origin, shot: Shot| {
+                has_shots = true;
+                samples += shot.stream().channels * shot.stream().samples;
+                block.push((origin, shot));
+                if samples < BLOCK_SAMPLES {
+                    return Ok(());
+                }
+                samples = 0;
+                take(self.pick_block(std::mem::take(&mut block)))?;
+                monitor.progress(done, self.inputs.len())
+            };
+            let failure = match Opened::new(input, None, &self.reading, monitor) {
+                Ok(opened) => opened.each(monitor, gather)?,
+                Err(error) => Some(error),
+            };
+            if let Some(error) = failure {
+                failures.add(input.name(), error);
+            }
+        }
+        monitor.progress(self.inputs.len(), self.inputs.len())?;
+        if !block.is_empty() {
+            take(self.pick_block(block))?;
+        }
+        failures.check(&self.reading, has_shots)
+    }
+
+    fn pick_block(&self, block: Vec<(Origin, Shot)>) -> Vec<Picked> {
+        let pick = |(origin, shot): (Origin, Shot)| {
+            let picks = pick_shot(&shot, &self.picking, |channel| origin.own(channel));
+            Picked { origin, shot, picks }
+        };
+        block.into_par_iter().map(pick).collect()
+    }
+}
+
+/// Refuses choices that no picker can follow.
+pub(crate) fn check_options(options: &Options) -> Result<()> {
+    let (after_s, before_s) = (options.after_s.unwrap_or(f64::MIN), options.before_s.unwrap_or(f64::MAX));
+    require(after_s < before_s, "--after must be earlier than --before")?;
+    match options.picker {
+        Picker::StaLta { short_s, long_s, ratio } => {
+            require_positive("--sta", short_s)?;
+            require_positive("--lta", long_s)?;
+            require(ratio > 1.0, "--level must be above 1 for sta-lta")
+        }
+        Picker::Threshold { share } => {
+            require(share > 0.0 && share < 1.0, "--level must be between 0 and 1 for threshold")
+        }
+        _ => Ok(()),
+    }
+}

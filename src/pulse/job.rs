@@ -1,0 +1,176 @@
+use super::calibration::{Standard, calibrate};
+use super::measured::Measured;
+use super::references::References;
+use super::sheet::Sheet;
+use crate::error::{require, require_positive};
+use crate::input::records::{self, Records};
+use crate::input::{Input, Reading};
+use crate::{Monitor, Result, pick};
+use sonolith_processing::pick::{Options, UserPick, Wave};
+use sonolith_processing::pulse::{self, DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, LENGTH_SIGMA_M, Measurement, Settings};
+use sonolith_waveform::{Facts, Kind, fact};
+use std::path::PathBuf;
+
+/// Measures records of pulses through a sample. What is given here replaces what the files and the sheet say.
+///
+/// ```
+/// # use sonolith::waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
+/// # let pulse = |us: f64| (std::f64::consts::TAU * us).sin() * (-us).exp();
+/// # let arriving_at = |us: f64| {
+/// #     let volts = ndarray::Array2::from_shape_fn((1, 2000), |(_, n)| pulse((0.02 * n as f64 - us).max(0.0)));
+/// #     let stream = Stream::new("p", Kind::Pulse, 1, 2000, SampleType::F64);
+/// #     vec![Shot::new(stream.into(), volts, Facts::new().with(fact::DT_S, 20e-9)).unwrap()]
+/// # };
+/// # let (core, end_caps) = (arriving_at(15.0), arriving_at(5.0));
+/// use sonolith::pulse::{Job, Standard};
+///
+/// // The pulse takes 15 us with the core, and 5 us through the end caps alone.
+/// let mut job = Job::new([core]);
+/// job.length_m = Some(0.04);
+/// job.standards.push(Standard::face_to_face(end_caps));
+/// let measured = job.run()?;
+/// assert!((measured.measurements[0].velocity_m_s.unwrap().value - 4000.0).abs() < 20.0);
+/// # Ok::<(), sonolith::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Job {
+    /// The records. In this order they are a series on one sample, and are aligned with each other.
+    pub inputs: Vec<Input>,
+    /// In place of `inputs`: a table with a row for each file of a campaign. `docs/pulse.md` describes it.
+    pub sheet: Option<Input>,
+    /// How the records are read.
+    pub reading: Reading,
+    /// How they are picked.
+    pub picking: Options,
+    /// The receiver's channel, counted from 0. It is found from the traces if not given.
+    pub channel: Option<usize>,
+    /// The channel that records the source, likewise.
+    pub source_channel: Option<usize>,
+    /// The sample's length.
+    pub length_m: Option<f64>,
+    /// One standard deviation of the length.
+    pub length_sigma_m: Option<f64>,
+    /// The sample's density.
+    pub density_kg_m3: Option<f64>,
+    /// One standard deviation of the density.
+    pub density_sigma_kg_m3: Option<f64>,
+    /// The time that a pulse spends outside the sample.
+    pub delay_s: Option<f64>,
+    /// One standard deviation of the delay.
+    pub delay_sigma_s: Option<f64>,
+    /// In place of `delay_s`: the records that give the delay.
+    pub standards: Vec<Standard>,
+    /// What the sample is compared with, for phase velocity and Q.
+    pub references: References,
+    /// Whether P and S are joined at each step, with moduli. If not given, they are for a sheet.
+    pub join: Option<bool>,
+    /// Hears of diagnostics, and of progress in files.
+    pub monitor: Monitor,
+}
+
+impl Job {
+    /// A job with the usual settings.
+    pub fn new(inputs: impl IntoIterator<Item: Into<Input>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// A job on the files that a sample sheet lists.
+    pub fn from_sheet(sheet: impl Into<Input>) -> Self {
+        Self { sheet: Some(sheet.into()), ..Self::default() }
+    }
+
+    /// The files that it reads, which an output must not replace. This reads the sheet.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.files_with(self.read_sheet(&Monitor::default())?.as_ref()))
+    }
+
+    /// Reads and measures every record.
+    pub fn run(&self) -> Result<Measured> {
+        let (monitor, kept) = self.monitor.keeping();
+        self.check()?;
+        let sheet = self.read_sheet(&monitor)?;
+        let (mut records, in_sheet) = match &sheet {
+            Some(sheet) => sheet.records(&self.reading, &monitor)?,
+            None => (Records::read(&self.inputs, Kind::Pulse, &self.reading, &monitor)?, Vec::new()),
+        };
+        let unreadable = records.unreadable(&self.reading)?;
+
+        let mut settings = Settings::default();
+        (settings.pick, settings.comparison) = (self.picking.clone(), self.references.comparison.clone());
+        (settings.channel, settings.source_channel) = (self.channel, self.source_channel);
+        calibrate(&mut records.shots, &self.standards, &self.reading, &settings, &monitor)?;
+        let given = self.given_facts();
+        for shot in &mut records.shots {
+            shot.facts.extend(&given);
+        }
+        settings.references = self.references.read(&self.reading, &settings, &monitor)?;
+
+        let measurements = measure(&records, &in_sheet, &settings);
+        let steps = self.join.unwrap_or(sheet.is_some()).then(|| pulse::steps(&records.shots, &measurements));
+        let (Records { shots, origins, .. }, files) = (records, self.files_with(sheet.as_ref()));
+        Ok(Measured { shots, origins, measurements, steps, diagnostics: kept.take(), unreadable, settings, files })
+    }
+
+    fn check(&self) -> Result<()> {
+        require(self.sheet.is_none() || self.inputs.is_empty(), "give files of pulses or --sheet, and not both")?;
+        require(self.sheet.is_none() || self.picking.wave.is_none(), "a sheet names each wave; leave out --wave")?;
+        let has_one_delay = self.standards.is_empty() || self.delay_s.is_none();
+        require(has_one_delay, "give --delay or the records that show it, and not both")?;
+        require(self.delay_s.is_none_or(f64::is_finite), "--delay must be a number")?;
+        require_positive("--length", self.length_m)?;
+        require_positive("--density", self.density_kg_m3)?;
+        let sigmas = [self.length_sigma_m, self.density_sigma_kg_m3, self.delay_sigma_s];
+        require(sigmas.iter().flatten().all(|sigma| (0.0..f64::MAX).contains(sigma)), "a sigma must be zero or more")?;
+        pick::check_options(&self.picking)?;
+        self.references.check()
+    }
+
+    fn read_sheet(&self, monitor: &Monitor) -> Result<Option<Sheet>> {
+        self.sheet.as_ref().map(|sheet| Sheet::read(sheet, monitor)).transpose()
+    }
+
+    fn files_with(&self, sheet: Option<&Sheet>) -> Vec<PathBuf> {
+        let listed = sheet.into_iter().flat_map(Sheet::inputs);
+        let standards = self.standards.iter().map(|standard| &standard.input);
+        records::with_picks(
+            self.inputs.iter().chain(&self.sheet).chain(listed).chain(standards).chain(&self.references.inputs),
+        )
+    }
+
+    fn given_facts(&self) -> Facts {
+        let mut facts = Facts::new();
+        for (name, value) in [
+            (fact::LENGTH_M, self.length_m),
+            (LENGTH_SIGMA_M, self.length_sigma_m),
+            (fact::DENSITY_KG_M3, self.density_kg_m3),
+            (DENSITY_SIGMA_KG_M3, self.density_sigma_kg_m3),
+            (fact::DELAY_S, self.delay_s),
+            (DELAY_SIGMA_S, self.delay_sigma_s),
+            (fact::TEMPERATURE_C, self.references.temperature_c),
+        ] {
+            if let Some(value) = value {
+                facts.set(name, value);
+            }
+        }
+        facts
+    }
+}
+
+/// `in_sheet` has the pick that each shot's row of the sheet gives, if there is a sheet.
+fn measure(records: &Records, in_sheet: &[Option<f64>], settings: &Settings) -> Vec<Measurement> {
+    let own = |shot: usize, channel| {
+        let origin = &records.origins[shot];
+        let listed = in_sheet.get(shot).copied().flatten().filter(|_| !origin.unreadable);
+        origin.own(channel).or(listed.map(UserPick::At))
+    };
+    let mut rows = pulse::measure(&records.shots, settings, own);
+    for (row, shot) in rows.iter_mut().zip(&records.shots).filter(|_| settings.pick.wave.is_none()) {
+        let unknown = shot.text(fact::WAVE).filter(|name| Wave::from_name(name).is_none());
+        row.flags.extend(unknown.map(|name| format!("the wave `{name}` is not P, S, S1 or S2, and is taken as P")));
+    }
+    for (row, _) in rows.iter_mut().zip(&records.origins).filter(|(_, origin)| origin.unreadable) {
+        row.flags = vec!["unreadable file".into()];
+    }
+    rows
+}

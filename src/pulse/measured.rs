@@ -1,0 +1,127 @@
+use crate::input::Origin;
+use crate::output::ResultTable;
+use crate::output::columns::{Columns, scaled};
+use crate::{Diagnostic, Error};
+use sonolith_moduli::{Moduli, Uncertain};
+use sonolith_processing::pick::Wave;
+use sonolith_processing::pulse::{Measurement, Settings, SpectralRatio, Step};
+use sonolith_waveform::{Estimate, Shot, Table, fact};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+const GPA_PER_PA: f64 = 1e-9;
+const PERCENT: f64 = 100.0;
+
+/// What a run on pulses finds.
+#[derive(Debug, Clone)]
+pub struct Measured {
+    /// The records, with what was given about them.
+    pub shots: Vec<Shot>,
+    /// Where each came from.
+    pub origins: Vec<Origin>,
+    /// What each gives.
+    pub measurements: Vec<Measurement>,
+    /// P and S at each step, if they were joined.
+    pub steps: Option<Vec<Step>>,
+    /// What the user should know.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Why files were skipped, if any were.
+    pub unreadable: Option<Error>,
+    pub(super) settings: Settings,
+    pub(super) files: Vec<PathBuf>,
+}
+
+impl Measured {
+    /// A row for each step if P and S were joined, and else for each record.
+    pub fn table(&self) -> ResultTable {
+        let table = self.steps.as_deref().map_or_else(|| self.by_record(), |steps| self.by_step(steps));
+        ResultTable::new(table, &self.files)
+    }
+
+    fn by_record(&self) -> Table {
+        let (origins, rows): (_, Vec<usize>) = (&self.origins, (0..self.measurements.len()).collect());
+        let of = |row: &usize| (!origins[*row].unreadable).then(|| &self.measurements[*row]);
+        let ratio = |row: &usize| -> Option<&SpectralRatio> { of(row)?.ratio.as_ref() };
+        let known = |row: &usize, name| self.shots[*row].number(name);
+        let mut columns = Columns::of(&rows);
+        columns.text("file", |row| origins[*row].file_name());
+        columns.text("stream", |row| &origins[*row].stream);
+        columns.number("shot", |row| of(row).map(|_| origins[*row].shot as f64 + 1.0));
+        columns.number("channel", |row| Some(of(row)?.channel as f64 + 1.0));
+        columns.text("wave", |row| of(row).map_or("", |row| row.wave.name()));
+        if rows.iter().any(|row| known(row, fact::PRESSURE_PA).is_some()) {
+            columns.number("pressure_pa", |row| known(row, fact::PRESSURE_PA));
+        }
+        columns.number("time_s", |row| of(row)?.pick.time_s);
+        columns.sigma("sigma_s", |row| of(row)?.pick.sigma_s);
+        if self.measurements.iter().any(|row| row.source_time_s.is_some()) {
+            columns.number("source_time_s", |row| of(row)?.source_time_s);
+        }
+        if self.measurements.iter().any(|row| row.change_s.is_some()) {
+            columns.estimate("change", "_s", |row| of(row)?.change_s);
+        }
+        columns.number("delay_s", |row| of(row)?.delay_s);
+        columns.estimate("velocity", "_m_s", |row| of(row)?.velocity_m_s);
+        if !self.settings.references.is_empty() {
+            columns.number("frequency_hz", |row| Some(ratio(row)?.frequency_hz));
+            columns.estimate("phase_velocity", "_m_s", |row| Some(ratio(row)?.phase_velocity_m_s));
+            columns.estimate("q", "", |row| ratio(row)?.q);
+            columns.number("attenuation_np_m", |row| ratio(row)?.attenuation_np_m);
+            columns.sigma("band_low_hz", |row| Some(ratio(row)?.band_hz.0));
+            columns.sigma("band_high_hz", |row| Some(ratio(row)?.band_hz.1));
+        }
+        if self.settings.comparison.tank.to_temperature_c.is_some() {
+            let factor = |row: &usize| of(row)?.temperature_factor;
+            columns.number("corrected_velocity_m_s", |row| Some(of(row)?.velocity_m_s?.value * factor(row)?));
+            columns.number("corrected_phase_velocity_m_s", |row| {
+                Some(ratio(row)?.phase_velocity_m_s.value * factor(row)?)
+            });
+        }
+        columns.text("picked_by", |row| of(row).map_or("", |row| row.pick.picked_by.name()));
+        columns.flagged("pulse", |row| &self.measurements[*row].flags)
+    }
+
+    fn by_step(&self, steps: &[Step]) -> Table {
+        let waves: BTreeSet<Wave> = self.measurements.iter().map(|row| row.wave).collect();
+        let of = |step: &Step, wave: Wave| Some(&self.measurements[*step.shots.get(&wave)?]);
+        let stem = |wave: Wave| wave.name().to_lowercase();
+        let percent = |share: Option<Estimate>| share.map(|share| scaled(share, PERCENT));
+        let mut columns = Columns::of(steps);
+        columns.text("sample", |step| &step.sample);
+        columns.text("direction", |step| &step.direction);
+        columns.text("step", |step| &step.step);
+        columns.number("pressure_pa", |step| step.pressure_pa);
+        columns.number("density_kg_m3", |step| step.density_kg_m3);
+        for &wave in &waves {
+            columns.number(&format!("{}_time_s", stem(wave)), |step| of(step, wave)?.pick.time_s);
+        }
+        columns.estimate("vp", "_m_s", |step| step.vp_m_s);
+        columns.estimate("vs", "_m_s", |step| step.vs_m_s);
+        if waves.contains(&Wave::S1) && waves.contains(&Wave::S2) {
+            columns.estimate("vs1", "_m_s", |step| of(step, Wave::S1)?.velocity_m_s);
+            columns.estimate("vs2", "_m_s", |step| of(step, Wave::S2)?.velocity_m_s);
+            columns.estimate("splitting", "_percent", |step| percent(step.splitting));
+        }
+        if steps.iter().any(|step| step.vp_anisotropy.or(step.vs_anisotropy).is_some()) {
+            columns.estimate("vp_anisotropy", "_percent", |step| percent(step.vp_anisotropy));
+            columns.estimate("vs_anisotropy", "_percent", |step| percent(step.vs_anisotropy));
+        }
+        let mut modulus = |name, part: fn(Moduli) -> Uncertain| {
+            let pascals = |step: &Step| step.moduli.map(part).map(|pa| Estimate::new(pa.value, pa.sigma));
+            columns.estimate(name, "_gpa", |step| Some(scaled(pascals(step)?, GPA_PER_PA)));
+        };
+        modulus("k", |moduli| moduli.k_pa);
+        modulus("mu", |moduli| moduli.mu_pa);
+        modulus("e", |moduli| moduli.e_pa);
+        columns.estimate("poisson", "", |step| step.poisson);
+        for &wave in waves.iter().filter(|_| !self.settings.references.is_empty()) {
+            columns.estimate(&format!("q{}", stem(wave)), "", |step| of(step, wave)?.ratio.as_ref()?.q);
+        }
+        columns.text("picked_by", |step| {
+            let named =
+                |(wave, &i): (&Wave, &usize)| format!("{} {}", wave.name(), self.measurements[i].pick.picked_by.name());
+            step.shots.iter().map(named).collect::<Vec<_>>().join("; ")
+        });
+        columns.flagged("pulse", |step| &step.flags)
+    }
+}

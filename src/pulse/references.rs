@@ -1,0 +1,117 @@
+//! The records that a sample's spectrum is compared with.
+
+use crate::error::{Context, require, require_positive};
+use crate::input::records::Records;
+use crate::input::{Input, Reading};
+use crate::{Error, Monitor, Result};
+use sonolith_processing::pick::Wave;
+use sonolith_processing::pulse::{Comparison, Medium, Reference, Settings};
+use sonolith_propagation::water_speed_m_s;
+use sonolith_waveform::{Kind, Shot, fact};
+
+/// What a reference is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A solid standard between the same transducers.
+    #[default]
+    Contact,
+    /// The sample's box, full of water, in a tank.
+    Substitution,
+}
+
+/// What a sample is compared with, for phase velocity and Q. What is given here replaces what the records say.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct References {
+    /// A record for each wave. With none, no comparison is made.
+    pub inputs: Vec<Input>,
+    /// What they are records of.
+    pub method: Method,
+    /// The standard's length.
+    pub length_m: Option<f64>,
+    /// The standard's velocity, or the water's.
+    pub velocity_m_s: Option<f64>,
+    /// The standard's Q. It has no loss if none is given.
+    pub q: Option<f64>,
+    /// The water's temperature.
+    pub temperature_c: Option<f64>,
+    /// The water's salinity in parts per thousand. It is fresh if none is given.
+    pub salinity_ppt: Option<f64>,
+    /// How the spectra are compared.
+    pub comparison: Comparison,
+}
+
+impl References {
+    pub(super) fn check(&self) -> Result<()> {
+        let Comparison { frequency_hz, band_hz, window_s, diameter_m, tank, .. } = &self.comparison;
+        for (option, value) in [
+            ("--reference-length", self.length_m),
+            ("--reference-velocity", self.velocity_m_s),
+            ("--reference-q", self.q),
+            ("--frequency", *frequency_hz),
+            ("--band", band_hz.map(|(low_hz, high_hz)| low_hz.min(high_hz - low_hz))),
+            ("--window", *window_s),
+            ("--diameter", *diameter_m),
+        ] {
+            require_positive(option, value)?;
+            require(value.is_none() || !self.inputs.is_empty(), format_args!("{option} needs --reference"))?;
+        }
+        if self.method == Method::Substitution {
+            let has_path = diameter_m.is_none() || tank.separation_m.is_some();
+            return require(has_path, "in a tank, --diameter needs --separation, the distance between the transducers");
+        }
+        let in_tank = [self.salinity_ppt, tank.to_temperature_c, tank.separation_m, tank.wall_impedance_kg_m2_s];
+        let rule = "--salinity, --to-temperature, --separation and --wall-impedance need --method substitution";
+        require(in_tank.iter().all(Option::is_none), rule)
+    }
+
+    pub(super) fn read(&self, reading: &Reading, settings: &Settings, monitor: &Monitor) -> Result<Vec<Reference>> {
+        let mut references: Vec<Reference> = Vec::new();
+        for input in &self.inputs {
+            let file = input.name();
+            let Records { shots, origins, .. } = Records::whole(input, Kind::Pulse, reading, monitor)?;
+            let mut unused = 0;
+            for (mut shot, origin) in shots.into_iter().zip(origins) {
+                if references.iter().any(|known| known.wave() == Wave::of(&shot).or(settings.pick.wave)) {
+                    unused += 1;
+                    continue;
+                }
+                self.temperature_c.into_iter().for_each(|celsius| shot.facts.set(fact::TEMPERATURE_C, celsius));
+                let picked = |medium| {
+                    Reference::new(&shot, medium, settings, |channel| origin.own(channel)).map_err(Error::data)
+                };
+                references.push(
+                    self.medium(&shot).and_then(picked).with_context(|| format!("the reference {}", file.display()))?,
+                );
+            }
+            if unused > 0 {
+                monitor.warn(format!(
+                    "{}: the first reference of each wave is used, and {unused} more are not",
+                    file.display()
+                ));
+            }
+        }
+        Ok(references)
+    }
+
+    fn medium(&self, shot: &Shot) -> Result<Medium> {
+        let velocity = self.velocity_m_s.or(shot.number(fact::VELOCITY_M_S)).filter(|velocity| *velocity > 0.0);
+        if self.method == Method::Contact {
+            let length_m = self.length_m.or(shot.number(fact::LENGTH_M)).filter(|length| *length >= 0.0);
+            return Ok(Medium::Standard {
+                length_m: length_m
+                    .context("it states no length; pass --reference-length, or --method substitution if it is water")?,
+                velocity_m_s: velocity.context("it states no velocity; pass --reference-velocity")?,
+                q: self.q,
+            });
+        }
+        let from_temperature = || {
+            let celsius = shot.number(fact::TEMPERATURE_C).context("it states no temperature; pass --temperature")?;
+            water_speed_m_s(celsius, self.salinity_ppt.unwrap_or(0.0)).with_context(|| {
+                format!("the speed of this water at {celsius} °C is not known; pass --reference-velocity")
+            })
+        };
+        Ok(Medium::Water { speed_m_s: velocity.map_or_else(from_temperature, Ok)? })
+    }
+}

@@ -1,0 +1,127 @@
+//! A sample sheet: a table with a row for each file of a campaign.
+
+use crate::error::{Context, bail};
+use crate::input::records::Records;
+use crate::input::{Input, Reading, cell};
+use crate::{Monitor, Result};
+use sonolith_formats::ColumnQuery;
+use sonolith_processing::pick::Wave;
+use sonolith_processing::pulse::{DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, DIRECTION, LENGTH_SIGMA_M, SAMPLE, STEP};
+use sonolith_waveform::units::Dimension::{self, Density, Length, Pressure, Temperature, Time};
+use sonolith_waveform::{Facts, Kind, Table, fact};
+use std::path::Path;
+
+/// Each fact that a sheet may give: what it is called in messages, its headings, and what it measures.
+const QUANTITIES: [(&str, &str, &[&str], Dimension); 8] = [
+    (fact::LENGTH_M, "length", &["length", "sample length", "thickness"], Length),
+    (LENGTH_SIGMA_M, "the length's sigma", &["length sigma", "length sd", "length error"], Length),
+    (fact::DELAY_S, "delay", &["delay", "system delay"], Time),
+    (DELAY_SIGMA_S, "the delay's sigma", &["delay sigma", "delay sd", "delay error"], Time),
+    (fact::DENSITY_KG_M3, "density", &["density", "bulk density", "rho"], Density),
+    (DENSITY_SIGMA_KG_M3, "the density's sigma", &["density sigma", "density sd", "density error"], Density),
+    (fact::PRESSURE_PA, "pressure", &["pressure", "confining pressure", "stress", "axial stress"], Pressure),
+    (fact::TEMPERATURE_C, "temperature", &["temperature", "temp"], Temperature),
+];
+const LABELS: [(&str, &[&str]); 3] =
+    [(SAMPLE, &["sample", "specimen", "core"]), (DIRECTION, &["direction", "orientation"]), (STEP, &["step"])];
+
+struct Row {
+    input: Input,
+    facts: Facts,
+    pick_s: Option<f64>,
+}
+
+pub(super) struct Sheet(Vec<Row>);
+
+impl Sheet {
+    /// The files that it lists are found from its own folder.
+    pub(super) fn read(input: &Input, monitor: &Monitor) -> Result<Self> {
+        let folder = input.file().and_then(Path::parent).unwrap_or(Path::new(""));
+        Self::of(&input.table(None, monitor)?, folder, monitor).context(input.name().display())
+    }
+
+    fn of(table: &Table, folder: &Path, monitor: &Monitor) -> Result<Self> {
+        let named = |names: &[&str]| {
+            let plain = |name: &str| name.to_lowercase().replace([' ', '_'], "");
+            table.columns.iter().position(|column| names.contains(&plain(&column.name).as_str()))
+        };
+        let file = named(&["file", "filename", "path"]).context("a sample sheet needs a column `file`")?;
+        let wave = named(&["wave", "wavetype"]);
+        let labels = LABELS.map(|(name, headings)| (name, named(headings)));
+        let mut used: Vec<usize> = labels.iter().filter_map(|label| label.1).chain(wave).chain([file]).collect();
+        let mut quantity = |what, headings, dimension| -> Result<Vec<Option<f64>>> {
+            let Some(found) = ColumnQuery::new(what, "", headings, dimension).find(table, None)? else {
+                return Ok(vec![None; table.rows()]);
+            };
+            if found.inferred {
+                monitor.note(format_args!("{what}: {found}"));
+            }
+            used.push(found.index);
+            Ok(found.values)
+        };
+        let picks = quantity("picks", &["pick", "own pick", "user pick", "manual pick"], Time)?;
+        let mut quantities = Vec::new();
+        for (name, what, headings, dimension) in QUANTITIES {
+            quantities.push((name, what, quantity(what, headings, dimension)?));
+        }
+        let unused = (0..table.columns.len()).filter(|index| !used.contains(index));
+        let unused: Vec<String> = unused.map(|index| format!("`{}`", table.columns[index].name)).collect();
+        if !unused.is_empty() {
+            monitor.note(format_args!("columns of the sheet that are not used: {}", unused.join(", ")));
+        }
+
+        let mut rows = Vec::new();
+        for (row, pick_s) in picks.into_iter().enumerate() {
+            let text =
+                |column: Option<usize>| column.map(|at| cell(&table.columns[at], row)).filter(|text| !text.is_empty());
+            let Some(name) = text(Some(file)) else {
+                monitor.warn(format!("row {} of the sheet names no file and is left out", row + 1));
+                continue;
+            };
+            let mut facts = Facts::new();
+            if let Some(wave) = text(wave) {
+                let known = Wave::from_name(&wave)
+                    .with_context(|| format!("row {}: the wave `{wave}` is not P, S, S1 or S2", row + 1))?;
+                facts.set(fact::WAVE, known.name());
+            }
+            labels
+                .iter()
+                .filter_map(|(name, at)| Some((*name, text(*at)?)))
+                .for_each(|(name, text)| facts.set(name, text));
+            for (name, what, values) in &quantities {
+                let Some(value) = values[row] else { continue };
+                if value <= 0.0 && [fact::LENGTH_M, fact::DENSITY_KG_M3].contains(name) {
+                    bail!("row {}: the {what} must be above zero", row + 1);
+                }
+                facts.set(*name, value);
+            }
+            // A sheet that was written on Windows has backslashes between folders.
+            let file = Some(folder.join(&name))
+                .filter(|file| file.exists())
+                .unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+            rows.push(Row { input: file.into(), facts, pick_s });
+        }
+        if rows.is_empty() {
+            bail!("the sheet lists no files");
+        }
+        Ok(Self(rows))
+    }
+
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.0.iter().map(|row| &row.input)
+    }
+
+    /// The shots of the listed files with their rows' facts, and for each the pick that its row gives.
+    pub(super) fn records(&self, reading: &Reading, monitor: &Monitor) -> Result<(Records, Vec<Option<f64>>)> {
+        let (mut records, mut picks) = (Records::default(), Vec::new());
+        for (done, row) in (1..).zip(&self.0) {
+            records.add(&row.input, Kind::Pulse, reading, monitor);
+            for shot in &mut records.shots[picks.len()..] {
+                shot.facts.extend(&row.facts);
+            }
+            picks.resize(records.shots.len(), row.pick_s);
+            monitor.progress(done, self.0.len())?;
+        }
+        Ok((records, picks))
+    }
+}

@@ -1,0 +1,138 @@
+use super::content::Content;
+use super::lab::{Gathers, Series, Stations};
+use super::measured::{Part, Report};
+use super::sonic::Well;
+use super::subject::{Subject, short_name};
+use super::tables::{Columns, Tables};
+use crate::error::require;
+use crate::input::{Input, Reading};
+use crate::{Monitor, Result, geophone, pick, pulse, sonic};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// A title names this many files at most.
+const TITLE_FILES: usize = 3;
+
+/// Measures any mixture of inputs, each with the job for what it holds, and draws them.
+///
+/// Those jobs are fields of this one. Only their settings count: their inputs, reading and monitor are this job's.
+///
+/// ```
+/// use sonolith::report::{Content, Format, Job};
+///
+/// let mut job = Job::new(["tests/data/recording-v1.h5"]);
+/// job.sonic.borehole.density_kg_m3 = Some(2000.0);
+/// let report = job.run()?;
+/// assert_eq!(report.contents(), [Content::Sonic]);
+/// assert!(String::from_utf8(report.render(Format::Svg)?)?.contains("Depth"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Job {
+    /// Waveforms, logs or tables of cores.
+    pub inputs: Vec<Input>,
+    /// How the waveforms are read. No unreadable file is skipped.
+    pub reading: Reading,
+    /// For [`Content::Sonic`].
+    pub sonic: sonic::Job,
+    /// For [`Content::Pulse`]. Its sheet is shown too.
+    pub pulse: pulse::Job,
+    /// For [`Content::Strikes`].
+    pub geophone: geophone::Job,
+    /// For [`Content::Gathers`].
+    pub pick: pick::Job,
+    /// For [`Content::Table`].
+    pub columns: Columns,
+    /// The settings as the user wrote them, for each section to record.
+    pub written_settings: BTreeMap<Content, String>,
+    /// Hears of diagnostics, and of each job's progress.
+    pub monitor: Monitor,
+}
+
+impl Job {
+    /// A job with the usual settings.
+    pub fn new(inputs: impl IntoIterator<Item: Into<Input>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// The files that it reads, which an output must not replace. This reads a sample sheet.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        let sonic = sonic::Job { inputs: self.inputs.clone(), ..self.sonic.clone() };
+        let geophone = geophone::Job { inputs: self.inputs.clone(), ..self.geophone.clone() };
+        Ok([sonic.files(), self.pulse.files()?, geophone.files()].concat())
+    }
+
+    /// Measures every input.
+    pub fn run(&self) -> Result<Report> {
+        let (monitor, kept) = self.monitor.keeping();
+        let has_inputs = !self.inputs.is_empty() || self.pulse.sheet.is_some();
+        require(has_inputs, "name the files to show, or a sample sheet with --sheet")?;
+        let mut sorted = self.sort(&monitor)?;
+        let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, &monitor);
+        let mut tables = sorted.remove(&Content::Table).map(read_tables).transpose()?;
+
+        let mut parts = Vec::new();
+        for (content, inputs) in sorted {
+            let subject = self.measure(content, inputs, tables.as_mut(), monitor.clone())?;
+            parts.push(self.part(content, subject)?);
+        }
+        if let Some(tables) = tables {
+            parts.push(self.part(Content::Table, Box::new(tables))?);
+        }
+        let (title, files) = (self.title(), self.files()?);
+        Ok(Report { diagnostics: kept.take(), title, parts, files, monitor, edits: Vec::new() })
+    }
+
+    fn sort(&self, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
+        let mut sorted = BTreeMap::<_, Vec<Input>>::new();
+        if self.pulse.sheet.is_some() {
+            sorted.insert(Content::Pulse, Vec::new());
+        }
+        for input in &self.inputs {
+            let content = Content::of(input, &self.reading, !self.geophone.polarities.is_empty(), monitor)?;
+            sorted.entry(content).or_default().push(input.clone());
+        }
+        Ok(sorted)
+    }
+
+    /// A log and the tables of cores are each drawn on the other's section too.
+    fn measure(
+        &self,
+        content: Content,
+        inputs: Vec<Input>,
+        tables: Option<&mut Tables>,
+        monitor: Monitor,
+    ) -> Result<Box<dyn Subject>> {
+        let reading = Reading { skip_unreadable: false, ..self.reading.clone() };
+        Ok(match content {
+            Content::Sonic => {
+                let cores = tables.as_ref().map(|tables| tables.rocks.clone()).unwrap_or_default();
+                let well = Well::measure(sonic::Job { inputs, reading, monitor, ..self.sonic.clone() }, cores)?;
+                if let Some(tables) = tables {
+                    tables.rocks.insert(0, well.rocks());
+                }
+                Box::new(well)
+            }
+            Content::Pulse => Box::new(Series::measure(pulse::Job { inputs, reading, monitor, ..self.pulse.clone() })?),
+            Content::Strikes => {
+                Box::new(Stations::measure(geophone::Job { inputs, reading, monitor, ..self.geophone.clone() })?)
+            }
+            _ => Box::new(Gathers::measure(pick::Job { inputs, reading, monitor, ..self.pick.clone() })?),
+        })
+    }
+
+    fn part(&self, content: Content, subject: Box<dyn Subject>) -> Result<Part> {
+        Part::new(content, subject, self.written_settings.get(&content).cloned())
+    }
+
+    fn title(&self) -> String {
+        let named = if self.inputs.is_empty() { self.pulse.sheet.as_slice() } else { &self.inputs };
+        let names: Vec<String> = named.iter().map(|input| short_name(input.name())).collect();
+        if names.len() > TITLE_FILES {
+            format!("{} and {} more files", names[0], names.len() - 1)
+        } else {
+            names.join(", ")
+        }
+    }
+}

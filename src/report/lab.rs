@@ -1,0 +1,127 @@
+//! The sections of pulses, strikes and gathers.
+
+use super::subject::{Subject, note_inputs, short_name};
+use crate::input::{Input, Origin};
+use crate::{Result, geophone, pick, pulse};
+use sonolith_report::{Section, View, gathers};
+use sonolith_waveform::Shot;
+use std::path::Path;
+
+fn name(origin: &Origin, alone_in_file: bool) -> String {
+    let file = short_name(&origin.file);
+    if alone_in_file { file } else { format!("{file}, {} shot {}", origin.stream, origin.shot + 1) }
+}
+
+fn noted(mut section: Section, shots: &[Shot], origins: &[Origin], options: Option<&str>) -> Section {
+    note_inputs(&mut section, origins.iter().map(|origin| origin.file.as_path()), options);
+    if let Some(shot) = shots.first() {
+        let (stream, dt_us) = (shot.stream(), shot.dt_s() * 1e6);
+        let first = format!("{} × {} samples, {} µs apart", stream.channels, stream.samples, dt_us as f32);
+        section.note("Shots", format!("{}; the first has {first}", shots.len()));
+    }
+    section
+}
+
+pub(super) struct Series {
+    job: pulse::Job,
+    measured: pulse::Measured,
+}
+
+impl Series {
+    pub(super) fn measure(job: pulse::Job) -> Result<Self> {
+        Ok(Self { measured: job.run()?, job })
+    }
+}
+
+impl Subject for Series {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let pulse::Measured { shots, origins, measurements, .. } = &self.measured;
+        Ok(noted(sonolith_report::pulse::section(shots, measurements), shots, origins, options))
+    }
+
+    fn view(&self, item: usize) -> Result<View> {
+        let pulse::Measured { shots, origins, measurements, .. } = &self.measured;
+        let alone = origins.iter().filter(|other| other.file == origins[item].file).count() == 1;
+        Ok(sonolith_report::pulse::view(&name(&origins[item], alone), &shots[item], &measurements[item]))
+    }
+
+    fn trace(&self, item: usize, _slot: usize) -> Option<(&Origin, usize)> {
+        Some((self.measured.origins.get(item)?, self.measured.measurements[item].channel))
+    }
+
+    fn reload(&mut self, _file: &Path) -> Result<()> {
+        self.measured = self.job.run()?;
+        Ok(())
+    }
+}
+
+pub(super) struct Stations {
+    job: geophone::Job,
+    measured: geophone::Measured,
+}
+
+impl Stations {
+    pub(super) fn measure(job: geophone::Job) -> Result<Self> {
+        Ok(Self { measured: job.run()?, job })
+    }
+}
+
+impl Subject for Stations {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let geophone::Measured { shots, origins, stations, .. } = &self.measured;
+        Ok(noted(sonolith_report::shear::section(stations), shots, origins, options))
+    }
+
+    fn view(&self, item: usize) -> Result<View> {
+        Ok(sonolith_report::shear::view(&self.measured.stations[item], &self.measured.shots))
+    }
+
+    fn trace(&self, item: usize, slot: usize) -> Option<(&Origin, usize)> {
+        let geophone = self.measured.stations.get(item)?.geophones.get(slot)?;
+        Some((&self.measured.origins[geophone.shot], *geophone.channels.first()?))
+    }
+
+    fn reload(&mut self, _file: &Path) -> Result<()> {
+        self.measured = self.job.run()?;
+        Ok(())
+    }
+}
+
+pub(super) struct Gathers {
+    job: pick::Job,
+    shots: Vec<pick::Picked>,
+}
+
+impl Gathers {
+    pub(super) fn measure(job: pick::Job) -> Result<Self> {
+        Ok(Self { shots: job.run()?.shots, job })
+    }
+}
+
+impl Subject for Gathers {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let shots: Vec<_> = self.shots.iter().map(|picked| (&picked.shot, &picked.picks[..])).collect();
+        let mut section = gathers::section(&shots);
+        note_inputs(&mut section, self.job.inputs.iter().map(Input::name), options);
+        Ok(section)
+    }
+
+    fn view(&self, item: usize) -> Result<View> {
+        let pick::Picked { origin, shot, picks } = &self.shots[item];
+        Ok(gathers::view(&name(origin, self.shots.len() == self.job.inputs.len()), shot, picks))
+    }
+
+    fn trace(&self, item: usize, slot: usize) -> Option<(&Origin, usize)> {
+        let picked = self.shots.get(item)?;
+        (slot < picked.picks.len()).then_some((&picked.origin, slot))
+    }
+
+    /// Shots are picked one by one, so the other files' stay as they are.
+    fn reload(&mut self, file: &Path) -> Result<()> {
+        let fresh = pick::Job { inputs: vec![file.into()], ..self.job.clone() }.run()?.shots;
+        for (stale, fresh) in self.shots.iter_mut().filter(|picked| picked.origin.file == file).zip(fresh) {
+            *stale = fresh;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+use super::content::Content;
+use super::edit::{Earlier, Edit};
+use super::subject::{Subject, short_name};
+use crate::error::Context;
+use crate::output::Staged;
+use crate::{Diagnostic, Error, Monitor, Result};
+use sonolith_report::{Page, Section, View};
+use std::path::{Path, PathBuf};
+
+/// A way to keep a report.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One page that works offline.
+    Html,
+    /// A figure of lines and text.
+    Svg,
+    /// A figure of pixels.
+    Png,
+}
+
+impl Format {
+    /// The format that a file's name ends in.
+    pub fn of_path(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "html" | "htm" => Ok(Self::Html),
+            "svg" => Ok(Self::Svg),
+            "png" => Ok(Self::Png),
+            _ => Err(Error::argument("end the output's name in .html, .svg or .png").within(path.display())),
+        }
+    }
+}
+
+/// One section, with the data behind it.
+pub(super) struct Part {
+    content: Content,
+    subject: Box<dyn Subject>,
+    options: Option<String>,
+    section: Section,
+}
+
+impl Part {
+    pub(super) fn new(content: Content, subject: Box<dyn Subject>, options: Option<String>) -> Result<Self> {
+        Ok(Self { content, section: subject.section(options.as_deref())?, subject, options })
+    }
+
+    fn reload(&mut self, data: &Path) -> Result<()> {
+        self.subject.reload(data)?;
+        self.section = self.subject.section(self.options.as_deref())?;
+        Ok(())
+    }
+}
+
+/// The inputs of one page, measured. Sections and their items are counted from 0.
+pub struct Report {
+    /// What the user should know.
+    pub diagnostics: Vec<Diagnostic>,
+    pub(super) title: String,
+    pub(super) parts: Vec<Part>,
+    pub(super) files: Vec<PathBuf>,
+    pub(super) monitor: Monitor,
+    /// Each edit's section, and what it replaced.
+    pub(super) edits: Vec<(usize, Earlier)>,
+}
+
+impl Report {
+    /// What each section shows.
+    pub fn contents(&self) -> Vec<Content> {
+        self.parts.iter().map(|part| part.content).collect()
+    }
+
+    /// Writes a file in the format that its name ends in. It never replaces one of the job's own files, or a recording.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let format = Format::of_path(path.as_ref())?;
+        Staged::new(path.as_ref(), &self.files, false)?.commit_with(&self.render(format)?)
+    }
+
+    /// The content of such a file.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>> {
+        let mut page = self.page();
+        Ok(match format {
+            Format::Svg => page.svg()?.into_bytes(),
+            Format::Png => page.png()?,
+            Format::Html => {
+                page.keep_views(|section, item| self.view(section, item))?;
+                page.html().into_bytes()
+            }
+        })
+    }
+
+    /// The page without the views of its items.
+    pub fn page(&self) -> Page {
+        let mut page = Page::new(&self.title);
+        for part in &self.parts {
+            page.push(part.section.clone());
+        }
+        page
+    }
+
+    /// One depth, record, station or gather.
+    pub fn view(&self, section: usize, item: usize) -> Result<View> {
+        let part = self.parts.get(section).filter(|part| item < part.section.items());
+        part.context("there is no such item")?.subject.view(item)
+    }
+
+    /// Saves a correction beside its data and measures again. Gives what to tell the user.
+    pub fn edit(&mut self, section: usize, edit: Edit) -> Result<String> {
+        let part = self.parts.get_mut(section).context("there is no such section")?;
+        let earlier = edit.save(&*part.subject, &self.monitor)?;
+        let (said, data) = (format!("Saved in {}", short_name(&earlier.path)), earlier.data.clone());
+        self.edits.push((section, earlier));
+        part.reload(&data)?;
+        Ok(said)
+    }
+
+    /// Takes back the last edit. Gives what to tell the user.
+    pub fn undo(&mut self) -> Result<String> {
+        let Some((section, earlier)) = self.edits.pop() else { return Ok("Nothing to undo".into()) };
+        earlier.restore()?;
+        self.parts[section].reload(&earlier.data)?;
+        Ok("Undone".into())
+    }
+}

@@ -1,0 +1,16 @@
+//! Pages and figures of waveforms, picks and results, and the corrections that a user makes on them.
+
+mod content;
+mod edit;
+mod job;
+mod lab;
+mod measured;
+mod sonic;
+mod subject;
+mod tables;
+
+pub use content::Content;
+pub use edit::Edit;
+pub use job::Job;
+pub use measured::{Format, Report};
+pub use tables::Columns;

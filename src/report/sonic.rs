@@ -1,0 +1,81 @@
+//! The section of a logging run.
+
+use super::subject::{Subject, note_inputs, short_name};
+use crate::Result;
+use crate::input::Input;
+use crate::sonic::{Job, Log};
+use sonolith_processing::sonic::{Level, Sonic};
+use sonolith_report::rocks::Rocks;
+use sonolith_report::sonic::{self, Strip, Strips};
+use sonolith_report::{Section, View};
+use std::path::Path;
+
+/// A logging run, with the cores to draw on it.
+pub(super) struct Well {
+    job: Job,
+    uncorrected: Log,
+    /// With the user's corrections.
+    levels: Vec<Level>,
+    strips: Strips,
+    cores: Vec<Rocks>,
+}
+
+impl Well {
+    pub(super) fn measure(job: Job, cores: Vec<Rocks>) -> Result<Self> {
+        let uncorrected = job.measure(&job.monitor)?;
+        let well = &uncorrected.well;
+        let mut strips = Strips::new(&uncorrected.levels);
+        let strip = |sonic: &mut Sonic, level: usize, shots: &[_]| match strips.shows(level) {
+            true => strips.strip(&sonic.inspect(shots, &well.choices(level)).1),
+            false => Strip::default(),
+        };
+        strips.fill(well.each(strip)?);
+        let mut well = Self { job, uncorrected, levels: Vec::new(), strips, cores };
+        well.correct()?;
+        Ok(well)
+    }
+
+    fn correct(&mut self) -> Result<()> {
+        let strokes = self.job.strokes(&self.job.monitor)?;
+        self.levels.clone_from(&self.uncorrected.levels);
+        strokes.apply(&mut self.levels);
+        Ok(())
+    }
+
+    /// The log as a table, for crossplots.
+    pub(super) fn rocks(&self) -> Rocks {
+        let column = |of: fn(&Level) -> Option<f64>| {
+            self.levels.iter().map(|level| of(level).filter(|_| level.flags.is_empty())).collect()
+        };
+        let mut rocks = Rocks::new(short_name(self.job.inputs[0].name()));
+        rocks.vp_m_s = column(|level| Some(level.compressional?.velocity_m_s().value));
+        rocks.vs_m_s = column(|level| Some(level.shear?.velocity_m_s().value));
+        (rocks.depth_m, rocks.density_kg_m3) = (column(|level| level.depth_m), column(|level| level.density_kg_m3));
+        rocks
+    }
+}
+
+impl Subject for Well {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let mut section = sonic::section(&self.levels, Some(&self.strips), &self.cores);
+        note_inputs(&mut section, self.job.inputs.iter().map(Input::name), options);
+        let flagged = self.levels.iter().filter(|level| !level.flags.is_empty()).count();
+        section.note("Depths", format!("{}, of which {flagged} are flagged", self.levels.len()));
+        for (name, value) in self.uncorrected.settings.iter().filter(|(name, _)| name != "PROGRAM") {
+            section.note(name[..1].to_string() + &name[1..].to_lowercase().replace('_', " "), value);
+        }
+        Ok(section)
+    }
+
+    fn view(&self, item: usize) -> Result<View> {
+        Ok(sonic::view(&self.levels[item], &self.uncorrected.inspect(item)?))
+    }
+
+    fn drawn_on(&self) -> Option<&Path> {
+        self.job.inputs[0].file().filter(|_| self.levels.iter().all(|level| level.depth_m.is_some()))
+    }
+
+    fn reload(&mut self, _file: &Path) -> Result<()> {
+        self.correct()
+    }
+}

@@ -1,0 +1,43 @@
+use crate::Result;
+use crate::input::Origin;
+use sonolith_report::{Section, View};
+use std::path::Path;
+
+/// One section's data.
+pub(super) trait Subject: Send {
+    /// `options` is what the user asked for, as the page records it.
+    fn section(&self, options: Option<&str>) -> Result<Section>;
+
+    /// `item` is less than the section's number of items.
+    fn view(&self, item: usize) -> Result<View>;
+
+    /// Where the shot of one of a view's picks came from, and the pick's channel.
+    fn trace(&self, _item: usize, _slot: usize) -> Option<(&Origin, usize)> {
+        None
+    }
+
+    /// The file that drawn slownesses are kept beside.
+    fn drawn_on(&self) -> Option<&Path> {
+        None
+    }
+
+    /// Takes in a change to the corrections beside this file.
+    fn reload(&mut self, _file: &Path) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A page may be sent to others, so it names files without their folders.
+pub(super) fn short_name(file: &Path) -> String {
+    file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// Records a section's files and the options that were given for them.
+pub(super) fn note_inputs<'a>(section: &mut Section, files: impl IntoIterator<Item = &'a Path>, options: Option<&str>) {
+    let mut names: Vec<String> = files.into_iter().map(short_name).collect();
+    names.dedup();
+    section.note("Files", names.join(", "));
+    if let Some(options) = options {
+        section.note("Flags", if options.is_empty() { "none" } else { options });
+    }
+}

@@ -1,0 +1,84 @@
+//! Logs and core tables, as the columns that crossplots need.
+
+use super::subject::{Subject, note_inputs, short_name};
+use crate::error::{Context, bail};
+use crate::input::Input;
+use crate::{Monitor, Result, headings};
+use sonolith_report::rocks::{self, Rocks};
+use sonolith_report::{Section, View};
+use std::path::PathBuf;
+
+/// The columns of a table to draw, each as `COLUMN` or `COLUMN:UNIT`. One that is not given is found by its name. A
+/// choice holds for the tables that have such a column.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Columns {
+    /// P velocity or slowness.
+    pub vp: Option<String>,
+    /// S velocity or slowness.
+    pub vs: Option<String>,
+    /// Bulk density.
+    pub density: Option<String>,
+    /// Porosity.
+    pub porosity: Option<String>,
+    /// Depth.
+    pub depth: Option<String>,
+}
+
+pub(super) struct Tables {
+    pub(super) rocks: Vec<Rocks>,
+    files: Vec<PathBuf>,
+    /// Which columns each file gave.
+    taken: Vec<String>,
+}
+
+impl Tables {
+    pub(super) fn read(inputs: &[Input], chosen: &Columns, monitor: &Monitor) -> Result<Self> {
+        let files = inputs.iter().map(|input| input.name().into()).collect();
+        let mut tables = Self { rocks: Vec::new(), files, taken: Vec::new() };
+        for input in inputs {
+            let (file, table) = (input.name(), input.table(None, monitor)?);
+            let (mut rocks, mut taken) = (Rocks::new(short_name(file)), Vec::new());
+            for (query, choice, needed, values) in [
+                (headings::vp(), &chosen.vp, true, &mut rocks.vp_m_s),
+                (headings::vs(), &chosen.vs, false, &mut rocks.vs_m_s),
+                (headings::density(), &chosen.density, false, &mut rocks.density_kg_m3),
+                (headings::porosity(), &chosen.porosity, false, &mut rocks.porosity),
+                (headings::depth(), &chosen.depth, false, &mut rocks.depth_m),
+            ] {
+                let found = match query.find(&table, choice.as_deref()) {
+                    Err(_) if choice.is_some() && inputs.len() > 1 => query.find(&table, None),
+                    found => found,
+                };
+                match found.with_context(|| file.display().to_string()) {
+                    Ok(Some(found)) => {
+                        taken.push(found.to_string());
+                        *values = found.values;
+                    }
+                    Ok(None) if needed => {
+                        bail!("{}: it has no column of Vp to draw; name one with --vp", file.display())
+                    }
+                    Ok(None) => {}
+                    Err(error) if needed || choice.is_some() => return Err(error),
+                    Err(error) => monitor.warn(error),
+                }
+            }
+            tables.taken.push(taken.join(", "));
+            tables.rocks.push(rocks);
+        }
+        Ok(tables)
+    }
+}
+
+impl Subject for Tables {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let mut section = rocks::section(&self.rocks);
+        note_inputs(&mut section, self.files.iter().map(PathBuf::as_path), options);
+        self.files.iter().zip(&self.taken).for_each(|(file, taken)| section.note(short_name(file), taken));
+        Ok(section)
+    }
+
+    fn view(&self, _item: usize) -> Result<View> {
+        bail!("a table has no items")
+    }
+}

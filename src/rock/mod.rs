@@ -1,0 +1,16 @@
+//! Elastic moduli and the other rock-physics models, for single values or for each row of a table.
+
+mod catalogue;
+mod elastic;
+mod inputs;
+mod merge;
+mod model;
+mod moduli;
+mod pore_models;
+mod series;
+mod transforms;
+
+pub use catalogue::{Model, Parameter};
+pub use merge::Results;
+pub use model::{ModelJob, models};
+pub use moduli::Job;

@@ -1,0 +1,167 @@
+//! The elastic moduli of each row of a table.
+
+use super::inputs::{self, DENSITY, GPA, M_S, NUMBER, PERCENT, Unit, VP, VS, Values};
+use super::merge::{Computed, Merge, Results};
+use crate::error::Context;
+use crate::input::{Input, files_of};
+use crate::{Error, Monitor, Result};
+use sonolith_moduli::{Moduli, Uncertain, poisson};
+use sonolith_waveform::Table;
+use std::path::PathBuf;
+
+/// Name, LAS mnemonic, unit and description of each result.
+const RESULTS: [(&str, &str, Unit, &str); 8] = [
+    ("k", "K", GPA, "Bulk modulus"),
+    ("mu", "MU", GPA, "Shear modulus"),
+    ("e", "YME", GPA, "Young's modulus"),
+    ("poisson", "PR", NUMBER, "Poisson's ratio"),
+    ("vp_vs", "VPVS", NUMBER, "Vp over Vs"),
+    ("lambda", "LAMBDA", GPA, "Lame's first parameter"),
+    ("m", "PMOD", GPA, "P-wave modulus"),
+    ("impedance", "AI", Unit { symbol: "kg/m2/s", ..NUMBER }, "P-wave impedance"),
+];
+
+/// Works out the elastic moduli for each row of a log or a core table.
+///
+/// Each quantity is text: a column as `COLUMN` or `COLUMN:UNIT`, or one value with its unit. If it is not given, its
+/// column is found by its name.
+///
+/// ```
+/// use sonolith::waveform::{Column, Table};
+///
+/// let cores = Table::new("cores", vec![Column::numbers("vp_m_s", [4250.0]), Column::numbers("vs_m_s", [2310.0])]);
+/// let mut job = sonolith::rock::Job::new(cores);
+/// job.density = Some("2.48g/cm3".into());
+/// let table = job.run()?.table();
+/// assert!((table.column("k_gpa").unwrap().number(0).unwrap() - 27.15).abs() < 0.01);
+/// # Ok::<(), sonolith::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Job {
+    /// The table, where the path `-` is standard input. It is not needed if all three quantities are values.
+    pub table: Option<Input>,
+    /// The sheet or table to read, in a file that has several.
+    pub table_name: Option<String>,
+    /// P velocity or slowness.
+    pub vp: Option<String>,
+    /// S velocity or slowness.
+    pub vs: Option<String>,
+    /// Bulk density.
+    pub density: Option<String>,
+    /// One standard deviation of Vp, such as `1%` or `30m/s`. If it is not given, a column such as `VP_SD` serves.
+    pub vp_sigma: Option<String>,
+    /// The same for Vs.
+    pub vs_sigma: Option<String>,
+    /// The same for density.
+    pub density_sigma: Option<String>,
+    /// Hears of diagnostics.
+    pub monitor: Monitor,
+}
+
+impl Job {
+    /// A job that finds the columns by their names.
+    pub fn new(table: impl Into<Input>) -> Self {
+        Self { table: Some(table.into()), ..Self::default() }
+    }
+
+    /// Whether some quantity is not given as a value.
+    pub fn needs_table(&self) -> bool {
+        ![&self.vp, &self.vs, &self.density].iter().all(|given| given.as_deref().is_some_and(inputs::is_value))
+    }
+
+    /// The files that it reads, which an output must not replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        files_of(&self.table)
+    }
+
+    /// Gives the table with the moduli beside it.
+    pub fn run(&self) -> Result<Results> {
+        let (monitor, kept) = self.monitor.keeping();
+        let read = self.table.as_ref().map(|input| input.table(self.table_name.as_deref(), &monitor)).transpose()?;
+        let count = read.as_ref().map_or(1, Table::rows);
+        let table = read.unwrap_or_default();
+        let given = [
+            measured(&table, count, VP, &self.vp, &self.vp_sigma, &monitor)?,
+            measured(&table, count, VS, &self.vs, &self.vs_sigma, &monitor)?,
+            measured(&table, count, DENSITY, &self.density, &self.density_sigma, &monitor)?,
+        ];
+        let at = |row: usize, given: &Values| {
+            let sigma = given.sigmas.as_ref().and_then(|sigmas| sigmas[row]);
+            Some(Uncertain::new(given.values[row]?, sigma.unwrap_or(0.0)))
+        };
+        let (rows, flags): (Vec<_>, Vec<_>) =
+            (0..count).map(|row| results(given.each_ref().map(|given| at(row, given)))).unzip();
+        let has_sigmas = given.iter().any(|given| given.sigmas.is_some());
+        let computed = RESULTS.iter().enumerate().map(|(n, &(name, mnemonic, unit, about))| {
+            let values = rows.iter().map(|row| Some(row[n]?.value));
+            let sigmas = rows.iter().map(|row| Some(row[n]?.sigma).filter(|sigma| *sigma > 0.0));
+            let sigma = has_sigmas.then(|| unit.column(&format!("{name}_sigma"), sigmas).with_digits(3));
+            let sigma = sigma.map(|sigma| sigma.with_curve(format!("{mnemonic}_SD"), "Its sigma"));
+            Computed { value: unit.column(name, values).with_curve(mnemonic, about), sigma }
+        });
+        let keep_sigmas = [&self.vp_sigma, &self.vs_sigma, &self.density_sigma].iter().all(|sigma| sigma.is_none());
+        let table = Merge { keep_sigmas }.beside(table, computed.collect(), &flags, &self.files(), &monitor);
+        Ok(Results { table, diagnostics: kept.take() })
+    }
+}
+
+fn measured(
+    table: &Table,
+    rows: usize,
+    input: inputs::Input,
+    choice: &Option<String>,
+    sigma: &Option<String>,
+    monitor: &Monitor,
+) -> Result<Values> {
+    let mut given = input.resolve(table, rows, choice.as_deref(), monitor)?.context("the table has no columns")?;
+    if let Some(text) = sigma {
+        let relative = text.trim().ends_with('%');
+        let size = if relative { PERCENT } else { input.unit }.parse(text);
+        let size = size.and_then(|size| if size < 0.0 { Err("it cannot be negative".into()) } else { Ok(size) });
+        let size = size.map_err(|cause| Error::argument(format!("{}-sigma: {cause}", input.flag)))?;
+        let sigma = |value: &Option<f64>| value.map(|value| if relative { size * value } else { size });
+        given.sigmas = Some(given.values.iter().map(sigma).collect());
+    }
+    Ok(given)
+}
+
+/// One row of [`RESULTS`], as far as its inputs go, and its flag.
+fn results(given: [Option<Uncertain>; 3]) -> ([Option<Uncertain>; 8], String) {
+    let (mut row, mut flags) = ([None; 8], Vec::new());
+    for (input, value) in [VP, VS, DENSITY].iter().zip(given) {
+        match value.map(|value| input.impossible(value.value)) {
+            Some(Some(cause)) => return (row, cause),
+            Some(None) => {}
+            None => flags.push(format!("no {}", input.about)),
+        }
+    }
+    let [Some(vp), vs, density] = given else { return (row, flags.join("; ")) };
+    let mut fill = || -> sonolith_moduli::Result<()> {
+        if let Some(vs) = vs {
+            let (nu, ratio) = (poisson(vp, vs)?, vp.value / vs.value);
+            let sigma = ratio * (vp.sigma / vp.value).hypot(vs.sigma / vs.value);
+            (row[3], row[4]) = (Some(nu), Some(Uncertain::new(ratio, sigma)));
+            if nu.value < 0.0 {
+                flags.push("Poisson's ratio is negative".into());
+            } else if vs.value < SLOWEST_SHEAR_M_S {
+                flags.push(format!("Vs is only {} {}, as in a fluid", vs.value, M_S.symbol));
+            }
+        }
+        if let Some(density) = density {
+            let moduli = Moduli::from_velocities(vp, vs.unwrap_or_default(), density)?;
+            (row[6], row[7]) = (Some(moduli.m_pa), Some(moduli.impedance_kg_m2_s));
+            if vs.is_some() {
+                [row[0], row[1], row[2], row[5]] = [moduli.k_pa, moduli.mu_pa, moduli.e_pa, moduli.lambda_pa].map(Some);
+            }
+        }
+        Ok(())
+    };
+    match fill() {
+        Ok(()) => (row, flags.join("; ")),
+        Err(error) => ([None; 8], error.to_string()),
+    }
+}
+
+/// Below the softest sea-floor mud. A smaller number is a null, or in km/s.
+const SLOWEST_SHEAR_M_S: f64 = 5.0;

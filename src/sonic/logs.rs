@@ -1,0 +1,102 @@
+//! Caliper and density from a table of other logs, merged by depth.
+
+use crate::error::{Context, bail};
+use crate::input::Input;
+use crate::{Monitor, Result, headings};
+use sonolith_formats::ColumnQuery;
+use sonolith_waveform::units::Dimension;
+
+/// A curve is not interpolated across a gap longer than this, or than three of its own steps.
+const LONGEST_GAP_M: f64 = 1.0;
+const CALIPER: &[&str] = &["hole diameter", "caliper", "cali", "cal", "hcal", "lcal", "hd", "c1", "diameter"];
+
+/// A table with caliper and density by depth. A column is chosen as `COLUMN` or `COLUMN:UNIT`, or found by its name.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct OtherLogs {
+    /// The table.
+    pub table: Input,
+    /// Its depth column.
+    pub depth: Option<String>,
+    /// Its caliper column.
+    pub caliper: Option<String>,
+    /// Its density column.
+    pub density: Option<String>,
+}
+
+impl OtherLogs {
+    /// A table whose columns are found by their names.
+    pub fn new(table: impl Into<Input>) -> Self {
+        Self { table: table.into(), depth: None, caliper: None, density: None }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Logs {
+    pub(super) caliper: Curve,
+    pub(super) density: Curve,
+    /// Which column served for what.
+    pub(super) taken: Vec<(&'static str, String)>,
+}
+
+#[derive(Default)]
+pub(super) struct Curve {
+    /// Depth and value, by depth.
+    points: Vec<(f64, f64)>,
+    longest_gap_m: f64,
+}
+
+impl Logs {
+    pub(super) fn read(logs: Option<&OtherLogs>, monitor: &Monitor) -> Result<Self> {
+        let Some(logs) = logs else { return Ok(Self::default()) };
+        let table = logs.table.table(None, monitor)?;
+        let in_file = || logs.table.name().display().to_string();
+        let depth = headings::depth().with_flag("--log-depth");
+        let depth = depth.require(&table, logs.depth.as_deref()).with_context(in_file)?;
+        let mut taken = Vec::new();
+        let mut curve = |name, query: ColumnQuery<'_>, choice: &Option<String>| -> Result<Curve> {
+            let Some(found) = query.find(&table, choice.as_deref()).with_context(in_file)? else {
+                return Ok(Curve::default());
+            };
+            taken.push((name, found.to_string()));
+            Ok(Curve::new(
+                depth.values.iter().zip(found.values).filter_map(|(depth, value)| depth.zip(value)).collect(),
+            ))
+        };
+        let caliper = ColumnQuery::new("the caliper", "--log-caliper", CALIPER, Dimension::Length);
+        let density = headings::density().with_flag("--log-density");
+        let (caliper, density) =
+            (curve("LOG_CALIPER", caliper, &logs.caliper)?, curve("LOG_DENSITY", density, &logs.density)?);
+        if taken.is_empty() {
+            bail!(
+                "{}: it has no caliper or density; name their columns with --log-caliper and --log-density",
+                in_file()
+            );
+        }
+        let columns: Vec<&str> = taken.iter().map(|(_, column)| column.as_str()).collect();
+        monitor.note(format!("{}: took {} by depth {depth}", in_file(), columns.join(" and ")));
+        Ok(Self { caliper, density, taken })
+    }
+}
+
+impl Curve {
+    fn new(mut points: Vec<(f64, f64)>) -> Self {
+        points.retain(|(_, value)| *value > 0.0);
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut steps: Vec<f64> = points.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+        steps.sort_by(f64::total_cmp);
+        Self { longest_gap_m: steps.get(steps.len() / 2).map_or(0.0, |step| 3.0 * step).max(LONGEST_GAP_M), points }
+    }
+
+    pub(super) fn at(&self, depth_m: f64) -> Option<f64> {
+        /// Depths in two files differ by their rounding.
+        const SAME_M: f64 = 2e-3;
+        let next = self.points.partition_point(|(at, _)| *at < depth_m - SAME_M);
+        let below = self.points.get(next)?;
+        if below.0 - depth_m <= SAME_M {
+            return Some(below.1);
+        }
+        let above = self.points.get(next.checked_sub(1)?).filter(|above| below.0 - above.0 <= self.longest_gap_m)?;
+        Some(above.1 + (below.1 - above.1) * (depth_m - above.0) / (below.0 - above.0))
+    }
+}

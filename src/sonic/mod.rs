@@ -1,0 +1,16 @@
+//! Array sonic waveforms to a log of velocities, Q and moduli.
+
+mod depths;
+mod dispersion;
+mod job;
+mod log;
+mod logs;
+mod warnings;
+mod well;
+mod zones;
+
+pub use job::Job;
+pub use log::Log;
+pub use logs::OtherLogs;
+pub use sonolith_processing::sonic::SlownessUnit;
+pub use well::Borehole;
