@@ -24,6 +24,7 @@
 
 #![warn(missing_docs, unreachable_pub)]
 
+mod budget;
 pub mod corrections;
 mod error;
 pub mod geophone;
@@ -33,12 +34,15 @@ mod monitor;
 pub mod output;
 pub mod pick;
 pub mod pulse;
+mod records;
 pub mod report;
 pub mod rock;
+mod sidecar;
 pub mod sonic;
 
 pub use error::{Error, ErrorKind, Result};
 pub use monitor::{Diagnostic, Monitor, Progress, Severity};
+pub use records::Origin;
 
 pub use sonolith_acquisition as acquisition;
 pub use sonolith_drivers as drivers;

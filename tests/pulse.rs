@@ -3,8 +3,8 @@
 mod support;
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use support::{Rows, column, fails, parse_csv, read_csv, share, shared, sonolith, succeeds};
+use std::path::PathBuf;
+use support::{Rows, column, export, fails, parse_csv, read_csv, share, shared, sonolith, succeeds};
 
 fn pulse(files: &[PathBuf], flags: &str) -> Rows {
     parse_csv(&succeeds(sonolith(&[&"pulse"]).args(files).args(flags.split_whitespace())))
@@ -12,16 +12,6 @@ fn pulse(files: &[PathBuf], flags: &str) -> Rows {
 
 fn times_us(rows: &Rows) -> Vec<f64> {
     column(rows, "time_s").iter().map(|time| time * 1e6).collect()
-}
-
-/// An export of a 1 MHz pulse that arrives at this time.
-fn export(folder: &Path, name: &str, onset_us: f64) -> PathBuf {
-    let pulse = |t: f64| if t > 0.0 { (-t).exp() * (std::f64::consts::TAU * t).sin() } else { 0.0 };
-    let row = |i: u32| (f64::from(i) * 0.02, 1e-3 * f64::from(i * i % 97).sin());
-    let rows: String =
-        (0..2500).map(row).map(|(t, noise)| format!("{t:.2},{:.5}\n", pulse(t - onset_us) + noise)).collect();
-    fs::write(folder.join(name), format!("Time (us),Volts\n{rows}")).unwrap();
-    folder.join(name)
 }
 
 #[test]

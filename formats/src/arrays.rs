@@ -1,6 +1,5 @@
 //! What a user says about the arrays in a file that does not describe them: a named tool, or a map of its channels.
 
-use crate::ReadOptions;
 use sonolith_waveform::units::FOOT_M;
 use sonolith_waveform::{Facts, Kind, Stream, fact};
 
@@ -33,25 +32,13 @@ impl Tool {
         );
         Some(((first * FOOT_M, step * FOOT_M), said))
     }
-
-    /// Gives this tool's offsets to a stream that the user has given none for.
-    pub(crate) fn place_unless_given(self, stream: &mut Stream, options: &ReadOptions) -> Option<String> {
-        let mapped = options.map_of(stream).is_some_and(StreamMap::has_offsets);
-        let given = mapped
-            || options.tool.is_some()
-            || options.even_offsets_m.is_some()
-            || options.facts.get(fact::OFFSET_M).is_some();
-        let (even, said) = self.offsets_m(stream, stream.kind).filter(|_| !given)?;
-        stream.facts.set(fact::OFFSET_M, evenly(even, stream.channels));
-        Some(said)
-    }
 }
 
 pub(crate) fn evenly((first, step): (f64, f64), receivers: usize) -> Vec<f64> {
     (0..receivers).map(|n| first + step * n as f64).collect()
 }
 
-/// What one stream is. It comes before the [`ReadOptions`] that hold for every stream.
+/// What one stream is. It comes before the [`ReadOptions`](crate::ReadOptions) that hold for every stream.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct StreamMap {
@@ -78,11 +65,5 @@ impl StreamMap {
         self.channels.first().is_some_and(|name| {
             [Some(stream.name.as_str()), stem].into_iter().flatten().any(|own| own.eq_ignore_ascii_case(name))
         })
-    }
-}
-
-impl ReadOptions {
-    pub(crate) fn map_of(&self, stream: &Stream) -> Option<&StreamMap> {
-        self.maps.iter().find(|map| map.names(stream))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::loaded::{Loaded, Trace};
 use crate::recording::{access, with_sample_type};
-use crate::{Error, ReadOptions, Result, Source, limits};
+use crate::{Error, ReadOptions, Result, Source, TimeAxis, limits};
 use hdf5::{Dataset, Group, Hyperslab, SliceOrIndex};
 use ndarray::{Axis, Ix2, IxDyn};
 use sonolith_waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
@@ -18,16 +18,6 @@ const LEAST_SAMPLES: usize = 16;
 const MOST_LISTED: usize = 12;
 /// Deflate cannot shrink data further than this, so a dataset that claims more was never written.
 const MOST_COMPRESSION: u64 = 1100;
-
-/// Which axis of a dataset is time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TimeAxis {
-    /// The axis of this number, from 0, in the order that `h5ls` and h5py give.
-    Number(usize),
-    /// The last.
-    Last,
-}
 
 /// Every dataset by its path, through no link.
 fn datasets(root: &Group) -> hdf5::Result<BTreeMap<String, (Group, Dataset)>> {

@@ -1,37 +1,15 @@
 use crate::amended::Amended;
 use crate::loaded::Loaded;
 use crate::scope::text::Content;
-use crate::{Error, Result, Source, StreamMap, TimeAxis, Tool};
-use crate::{dlis, foreign_hdf5, las, limits, odp, recording, scope, seismic, table, text, waf, wav};
-use sonolith_waveform::{Facts, Kind};
+use crate::whole::{WholeFileFormat, read_whole};
+use crate::{Error, ReadOptions, Result, Source};
+use crate::{dlis, foreign_hdf5, las, odp, recording, scope, seismic, table, text, waf, wav};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 /// Enough of a file's start to recognise any format by.
 const HEAD_BYTES: u64 = 8192;
-
-/// What a user may have to say about a file that does not say it itself.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// Seconds in one unit of a text file's time column.
-    pub time_unit_s: Option<f64>,
-    /// The kind of every stream.
-    pub kind: Option<Kind>,
-    /// Facts that replace the file's own in every stream. A list goes to the streams with as many channels.
-    pub facts: Facts,
-    /// The first receiver's offset and the spacing of the rest, for an array of any number of channels.
-    pub even_offsets_m: Option<(f64, f64)>,
-    /// The tool whose offsets the monopole and dipole streams take, unless others are given.
-    pub tool: Option<Tool>,
-    /// What single streams are.
-    pub maps: Vec<StreamMap>,
-    /// The dataset with the waveforms, in another program's HDF5 file.
-    pub dataset: Option<String>,
-    /// That dataset's time axis.
-    pub time_axis: Option<TimeAxis>,
-}
 
 /// Opens a file of any known format, recognised by its content.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
@@ -113,13 +91,6 @@ fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result
     Err(Error::new(path, "not a format that sonolith reads; docs/formats.md lists them"))
 }
 
-/// A binary format whose files hold one acquisition, and so are read at once.
-pub(crate) struct WholeFileFormat {
-    pub(crate) name: &'static str,
-    pub(crate) recognises: fn(&[u8]) -> bool,
-    pub(crate) read: fn(&[u8], &ReadOptions, &mut Loaded) -> std::result::Result<(), String>,
-}
-
 const WHOLE_FILE_FORMATS: [WholeFileFormat; 6] = [
     seismic::seg2::FORMAT,
     wav::FORMAT,
@@ -128,19 +99,3 @@ const WHOLE_FILE_FORMATS: [WholeFileFormat; 6] = [
     scope::lecroy::FORMAT,
     table::xlsx::FORMAT,
 ];
-
-/// A file's bytes, unless it is past the limit.
-pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    check_whole(path)?;
-    std::fs::read(path).map_err(|error| Error::io(path, &error))
-}
-
-/// Refuses a file that is too large to hold in memory.
-pub(crate) fn check_whole(path: &Path) -> Result<()> {
-    match std::fs::metadata(path).map_err(|error| Error::io(path, &error))?.len() {
-        size if size > limits::WHOLE_FILE_BYTES as u64 => {
-            Err(Error::new(path, format!("it has {size} bytes, and the limit for this format is 2 GiB; split it")))
-        }
-        _ => Ok(()),
-    }
-}

@@ -4,7 +4,7 @@
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
 use crate::text::{Lines, Separator, is_blank, number};
-use crate::{Error, Result, Source, open};
+use crate::{Error, Result, Source, whole};
 use sonolith_waveform::units::Dimension;
 use sonolith_waveform::{Facts, Kind, SampleType, fact};
 use std::path::Path;
@@ -45,7 +45,7 @@ pub(crate) fn is_waf(path: &Path) -> Result<bool> {
 }
 
 fn read_receiver(path: &Path, loaded: &mut Loaded) -> Result<Receiver> {
-    open::check_whole(path)?;
+    whole::check_whole(path)?;
     let (mut lines, mut found) = (Lines::open(path)?, None);
     while found.is_none() && lines.advance()? {
         found = heading(lines.line());

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, not_negative, positive};
 pub struct Uncertain {
     /// The best estimate.
     pub value: f64,
-    /// One standard deviation, in the value's unit.
+    /// One standard deviation, in the value's unit. NaN is one that is not known, and so is then that of a result.
     pub sigma: f64,
 }
 
@@ -15,6 +15,10 @@ impl Uncertain {
     /// A value and its standard deviation.
     pub const fn new(value: f64, sigma: f64) -> Self {
         Self { value, sigma }
+    }
+
+    fn check_sigma(self, quantity: &'static str) -> Result<f64> {
+        if self.sigma.is_nan() { Ok(self.sigma) } else { not_negative(quantity, self.sigma) }
     }
 
     /// First-order propagation: each term is a partial derivative times the sigma of an independent input.
@@ -26,6 +30,20 @@ impl Uncertain {
 impl From<f64> for Uncertain {
     fn from(value: f64) -> Self {
         Self { value, sigma: 0.0 }
+    }
+}
+
+#[cfg(feature = "waveform")]
+impl From<sonolith_waveform::Estimate> for Uncertain {
+    fn from(estimate: sonolith_waveform::Estimate) -> Self {
+        Self::new(estimate.value, estimate.sigma)
+    }
+}
+
+#[cfg(feature = "waveform")]
+impl From<Uncertain> for sonolith_waveform::Estimate {
+    fn from(uncertain: Uncertain) -> Self {
+        Self::new(uncertain.value, uncertain.sigma)
     }
 }
 
@@ -62,7 +80,7 @@ impl Moduli {
         let (vp, vs, density) = (vp_m_s.into(), vs_m_s.into(), density_kg_m3.into());
         let poisson = poisson(vp, vs)?;
         let rho = positive("density", density.value)?;
-        not_negative("the sigma of density", density.sigma)?;
+        density.check_sigma("the sigma of density")?;
 
         let (m, mu) = (rho * vp.value * vp.value, rho * vs.value * vs.value);
         positive("the P-wave modulus", m)?;
@@ -74,10 +92,10 @@ impl Moduli {
         let r = mu / (m - mu);
         Ok(Self {
             k_pa: modulus(m - 4.0 / 3.0 * mu, 1.0, -4.0 / 3.0),
-            mu_pa: modulus(mu, 0.0, 1.0),
+            mu_pa: Uncertain::from_terms(mu, &[dmu, mu * density.sigma / rho]),
             e_pa: modulus(mu * (3.0 - r), r * r, 3.0 - 2.0 * r - r * r),
             lambda_pa: modulus(m - 2.0 * mu, 1.0, -2.0),
-            m_pa: modulus(m, 1.0, 0.0),
+            m_pa: Uncertain::from_terms(m, &[dm, m * density.sigma / rho]),
             poisson,
             impedance_kg_m2_s: Uncertain::from_terms(rho * vp.value, &[rho * vp.sigma, vp.value * density.sigma]),
         })
@@ -92,8 +110,8 @@ pub fn poisson(vp_m_s: impl Into<Uncertain>, vs_m_s: impl Into<Uncertain>) -> Re
     let (vp, vs) = (vp_m_s.into(), vs_m_s.into());
     positive("Vp", vp.value)?;
     not_negative("Vs", vs.value)?;
-    not_negative("the sigma of Vp", vp.sigma)?;
-    not_negative("the sigma of Vs", vs.sigma)?;
+    vp.check_sigma("the sigma of Vp")?;
+    vs.check_sigma("the sigma of Vs")?;
     let ratio = vs.value / vp.value;
     let squared = ratio * ratio;
     if squared >= 0.75 {

@@ -1,7 +1,7 @@
 //! What users have put right, kept in text files beside their data. Jobs apply it, and `sonolith view` edits it.
 
-pub(crate) mod picks;
-pub(crate) mod slowness;
+mod picks;
+mod slowness;
 
 pub use picks::Picks;
 pub use slowness::{DrawnWave, Stroke, Strokes};

@@ -3,11 +3,11 @@
 use crate::error::{Context, bail};
 use crate::input::{Input, cell};
 use crate::output::Staged;
-use crate::{Error, Monitor, Result};
+use crate::{Error, Monitor, Result, sidecar};
 use sonolith_processing::pick::UserPick;
 use sonolith_waveform::Column;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const HEADER: [&str; 4] = ["stream", "shot", "channel", "time_s"];
 
@@ -15,17 +15,10 @@ const HEADER: [&str; 4] = ["stream", "shot", "channel", "time_s"];
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Picks(BTreeMap<(String, usize, usize), UserPick>);
 
-/// Where the picks of a data file are kept.
-pub(crate) fn path_for(data: &Path) -> PathBuf {
-    let mut name = data.as_os_str().to_owned();
-    name.push(".picks.csv");
-    name.into()
-}
-
 impl Picks {
     /// The picks beside a data file; none if there is no such file.
     pub fn beside(data: &Path, monitor: &Monitor) -> Result<Self> {
-        let path = path_for(data);
+        let path = sidecar::path(data, sidecar::PICKS);
         if !path.exists() {
             return Ok(Self::default());
         }
@@ -82,13 +75,13 @@ impl Picks {
 
     /// Replaces the file beside `data` whole or not at all. With no picks left, it is removed.
     pub fn save_beside(&self, data: &Path) -> Result<()> {
-        let path = path_for(data);
+        let path = sidecar::path(data, sidecar::PICKS);
         if self.0.is_empty() && !path.is_symlink() {
             let removed = if path.exists() { std::fs::remove_file(&path) } else { Ok(()) };
             return removed.map_err(|error| Error::io(&path, &error));
         }
         let content = self.to_csv().map_err(|error| Error::io(&path, &error))?;
-        Staged::new(&path, &[data], false)?.commit_with(&content)
+        Staged::for_corrections(&path, data)?.commit_with(&content)
     }
 
     fn to_csv(&self) -> std::io::Result<Vec<u8>> {
@@ -124,8 +117,12 @@ mod tests {
         picks.set("s", 4, 0, Some(UserPick::At(1.234_567_891e-5)));
         picks.save_beside(&data).unwrap();
         assert_eq!(Picks::beside(&data, &Monitor::default()).unwrap(), picks);
-        assert!(std::fs::read_to_string(path_for(&data)).unwrap().ends_with("s,5,1,0.00001234567891\n"));
+        assert!(
+            std::fs::read_to_string(sidecar::path(&data, sidecar::PICKS))
+                .unwrap()
+                .ends_with("s,5,1,0.00001234567891\n")
+        );
         Picks::default().save_beside(&data).unwrap();
-        assert!(!path_for(&data).exists());
+        assert!(!sidecar::path(&data, sidecar::PICKS).exists());
     }
 }

@@ -3,11 +3,11 @@
 use crate::error::{Context, bail};
 use crate::input::Input;
 use crate::output::Staged;
-use crate::{Error, Monitor, Result};
+use crate::{Error, Monitor, Result, sidecar};
 use sonolith_formats::{TableFormat, TableWriter};
 use sonolith_processing::sonic::Level;
 use sonolith_waveform::{Cells, Column, Table};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const COLUMNS: [&str; 5] = ["wave", "top_m", "bottom_m", "top_slowness_us_m", "bottom_slowness_us_m"];
 /// A depth this close to a stroke's end is within it.
@@ -61,12 +61,6 @@ impl Stroke {
     }
 }
 
-pub(crate) fn path_for(data: &Path) -> PathBuf {
-    let mut name = data.as_os_str().to_owned();
-    name.push(".slowness.csv");
-    name.into()
-}
-
 /// The strokes for a data file `X`, oldest first, kept in `X.slowness.csv`. Where they overlap, the later one wins.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Strokes(pub Vec<Stroke>);
@@ -74,7 +68,7 @@ pub struct Strokes(pub Vec<Stroke>);
 impl Strokes {
     /// The strokes beside a data file; none if there is no such file.
     pub fn beside(data: &Path, monitor: &Monitor) -> Result<Self> {
-        let path = path_for(data);
+        let path = sidecar::path(data, sidecar::SLOWNESS);
         if !path.exists() {
             return Ok(Self::default());
         }
@@ -107,7 +101,7 @@ impl Strokes {
 
     /// Replaces the file beside the data, or removes it if no stroke is left.
     pub fn save_beside(&self, data: &Path) -> Result<()> {
-        let (path, strokes) = (path_for(data), &self.0);
+        let (path, strokes) = (sidecar::path(data, sidecar::SLOWNESS), &self.0);
         if strokes.is_empty() {
             let removed = if path.exists() { std::fs::remove_file(&path) } else { Ok(()) };
             return removed.map_err(|error| Error::io(&path, &error));
@@ -118,7 +112,7 @@ impl Strokes {
         let slowness = |end: usize| strokes.iter().map(move |stroke| Some(stroke.slownesses_us_m?[end]));
         let slownesses = [0, 1].map(|end| Column::numbers(COLUMNS[3 + end], slowness(end)).with_digits(6));
         let columns = [Column::text(COLUMNS[0], waves)].into_iter().chain(depths).chain(slownesses).collect();
-        let staged = Staged::new(&path, &[data], false)?;
+        let staged = Staged::for_corrections(&path, data)?;
         let mut writer = TableWriter::new(staged.create()?, TableFormat::Csv);
         writer
             .write(&Table::new("slowness", columns))

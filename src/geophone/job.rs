@@ -1,7 +1,7 @@
 use super::measured::Measured;
 use crate::error::{require, require_positive};
-use crate::input::records::{self, Records};
-use crate::input::{Input, Reading};
+use crate::input::{Input, Reading, without_corrections};
+use crate::records::{self, Records};
 use crate::{Error, Monitor, Result};
 use sonolith_formats::ReadOptions;
 use sonolith_processing::shear::{self, Reference, Settings, Spreading, Station};
@@ -71,10 +71,11 @@ impl Job {
     pub fn run(&self) -> Result<Measured> {
         let (monitor, kept) = self.monitor.keeping();
         self.check()?;
-        let mut records = Records::read(&self.inputs, Kind::Geophone, &self.reading, &monitor)?;
+        let inputs = without_corrections(&self.inputs, &monitor);
+        let mut records = Records::read(&inputs, Kind::Geophone, &self.reading, &monitor)?;
         let unreadable = records.unreadable(&self.reading)?;
         self.describe(&mut records, |_, _| true);
-        self.name_stations(&mut records)?;
+        self.name_stations(&mut records, inputs.len())?;
         // An unreadable file has counted as one strike, so that the rest keep their polarity and station.
         let readable = records.shots.into_iter().zip(records.origins).filter(|(_, origin)| !origin.unreadable);
         (records.shots, records.origins) = readable.unzip();
@@ -137,8 +138,8 @@ impl Job {
         }
     }
 
-    fn name_stations(&self, records: &mut Records) -> Result<()> {
-        let (strikes, files) = (records.shots.len(), self.inputs.len());
+    fn name_stations(&self, records: &mut Records, files: usize) -> Result<()> {
+        let strikes = records.shots.len();
         let names = self.stations.len();
         let misfit = format!("--station has {names} names for {strikes} shots in {files} files");
         require([0, 1, files, strikes].contains(&names), misfit)?;

@@ -2,11 +2,9 @@
 
 mod map;
 mod reading;
-pub(crate) mod records;
 mod source;
 
 pub use map::{Offsets, parse_kind, parse_map};
-pub use reading::Reading;
-pub use records::Origin;
+pub use reading::{Reading, streams_named};
 pub use source::Input;
-pub(crate) use source::{cell, files_of};
+pub(crate) use source::{cell, files_of, without_corrections};

@@ -1,5 +1,5 @@
 use crate::error::bail;
-use crate::{Monitor, Result};
+use crate::{Monitor, Result, sidecar};
 use sonolith_formats::{ReadOptions, Source};
 use sonolith_waveform::{Cells, Column, Shot, Table};
 use std::path::{Path, PathBuf};
@@ -32,6 +32,10 @@ impl Input {
 
     pub(crate) fn file(&self) -> Option<&Path> {
         matches!(self.content, Content::File).then_some(&self.name)
+    }
+
+    pub(crate) fn is_corrections(&self) -> bool {
+        self.file().is_some_and(sidecar::is_any)
     }
 
     pub(crate) fn is_table_in_memory(&self) -> bool {
@@ -97,6 +101,18 @@ impl From<Table> for Input {
 /// The paths of those inputs that are files.
 pub(crate) fn files_of<'a>(inputs: impl IntoIterator<Item = &'a Input>) -> Vec<PathBuf> {
     inputs.into_iter().filter_map(Input::file).map(PathBuf::from).collect()
+}
+
+/// Leaves out the files of corrections that a pattern such as `*.csv` has taken in with the data.
+pub(crate) fn without_corrections(inputs: &[Input], monitor: &Monitor) -> Vec<Input> {
+    let (corrections, data): (Vec<Input>, Vec<Input>) = inputs.iter().cloned().partition(Input::is_corrections);
+    if data.is_empty() {
+        return corrections;
+    }
+    for input in corrections {
+        monitor.note(format_args!("{}: it holds corrections, and is not read as data", input.name.display()));
+    }
+    data
 }
 
 /// A cell as text, however the column was read.

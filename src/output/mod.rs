@@ -6,5 +6,5 @@ mod staged;
 mod table;
 
 pub use sink::TableSink;
-pub use staged::{Staged, guard};
+pub use staged::{Staged, guard, require_distinct};
 pub use table::ResultTable;

@@ -1,7 +1,8 @@
 use super::picks::{Picked, Picks};
+use crate::budget::Budget;
 use crate::error::{require, require_positive};
-use crate::input::records::{self, Failures, Opened};
-use crate::input::{Input, Origin, Reading};
+use crate::input::{Input, Reading, without_corrections};
+use crate::records::{self, Failures, Opened, Origin};
 use crate::{Error, Monitor, Result};
 use rayon::prelude::*;
 use sonolith_processing::pick::{Options, Picker, pick_shot};
@@ -54,7 +55,7 @@ impl Job {
     pub fn run(&self) -> Result<Picks> {
         let (monitor, kept) = self.monitor.keeping();
         let mut shots = Vec::new();
-        let unreadable = self.pick(&monitor, |block| {
+        let unreadable = self.pick(&monitor, true, |block| {
             shots.extend(block);
             Ok(())
         })?;
@@ -65,15 +66,21 @@ impl Job {
     /// diagnostics. Gives why files were skipped, if any were.
     pub fn run_in_blocks(&self, mut take: impl FnMut(Picks) -> Result<()>) -> Result<Option<Error>> {
         let files = self.files();
-        self.pick(&self.monitor, |shots| take(Picks { shots, files: files.clone(), ..Picks::default() }))
+        self.pick(&self.monitor, false, |shots| take(Picks { shots, files: files.clone(), ..Picks::default() }))
     }
 
-    fn pick(&self, monitor: &Monitor, mut take: impl FnMut(Vec<Picked>) -> Result<()>) -> Result<Option<Error>> {
+    fn pick(
+        &self,
+        monitor: &Monitor,
+        keeps_shots: bool,
+        mut take: impl FnMut(Vec<Picked>) -> Result<()>,
+    ) -> Result<Option<Error>> {
         require(!self.inputs.is_empty(), "name the files to pick")?;
         check_options(&self.picking)?;
+        let (inputs, mut budget) = (without_corrections(&self.inputs, monitor), Budget::default());
         let (mut failures, mut block, mut samples, mut has_shots) = (Failures::default(), Vec::new(), 0, false);
-        for (done, input) in self.inputs.iter().enumerate() {
-            monitor.progress(done, self.inputs.len())?;
+        for (done, input) in inputs.iter().enumerate() {
+            monitor.progress(done, inputs.len())?;
             let gather = |origin, shot: Shot| {
                 has_shots = true;
                 samples += shot.stream().channels * shot.stream().samples;
@@ -83,9 +90,9 @@ impl Job {
                 }
                 samples = 0;
                 take(self.pick_block(std::mem::take(&mut block)))?;
-                monitor.progress(done, self.inputs.len())
+                monitor.progress(done, inputs.len())
             };
-            let failure = match Opened::new(input, None, &self.reading, monitor) {
+            let failure = match self.open(input, keeps_shots.then_some(&mut budget), monitor) {
                 Ok(opened) => opened.each(monitor, gather)?,
                 Err(error) => Some(error),
             };
@@ -93,11 +100,21 @@ impl Job {
                 failures.add(input.name(), error);
             }
         }
-        monitor.progress(self.inputs.len(), self.inputs.len())?;
+        monitor.progress(inputs.len(), inputs.len())?;
         if !block.is_empty() {
             take(self.pick_block(block))?;
         }
         failures.check(&self.reading, has_shots)
+    }
+
+    /// With a budget all shots are kept, and else a long one is alone in memory.
+    fn open<'a>(&self, input: &'a Input, budget: Option<&mut Budget>, monitor: &Monitor) -> Result<Opened<'a>> {
+        let opened = Opened::new(input, None, &self.reading, monitor)?;
+        match budget {
+            Some(budget) => opened.admit(budget, usize::MAX)?,
+            None => opened.admit(&mut Budget::default(), 1)?,
+        }
+        Ok(opened)
     }
 
     fn pick_block(&self, block: Vec<(Origin, Shot)>) -> Vec<Picked> {

@@ -1,6 +1,6 @@
-use crate::input::Origin;
 use crate::output::ResultTable;
 use crate::output::columns::Columns;
+use crate::records::Origin;
 use crate::{Diagnostic, Error};
 use sonolith_processing::pick::Pick;
 use sonolith_waveform::{Shot, fact};

@@ -3,8 +3,8 @@ use super::measured::Measured;
 use super::references::References;
 use super::sheet::Sheet;
 use crate::error::{require, require_positive};
-use crate::input::records::{self, Records};
-use crate::input::{Input, Reading};
+use crate::input::{Input, Reading, without_corrections};
+use crate::records::{self, Records};
 use crate::{Monitor, Result, pick};
 use sonolith_processing::pick::{Options, UserPick, Wave};
 use sonolith_processing::pulse::{self, DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, LENGTH_SIGMA_M, Measurement, Settings};
@@ -90,9 +90,10 @@ impl Job {
         let (monitor, kept) = self.monitor.keeping();
         self.check()?;
         let sheet = self.read_sheet(&monitor)?;
+        let inputs = without_corrections(&self.inputs, &monitor);
         let (mut records, in_sheet) = match &sheet {
             Some(sheet) => sheet.records(&self.reading, &monitor)?,
-            None => (Records::read(&self.inputs, Kind::Pulse, &self.reading, &monitor)?, Vec::new()),
+            None => (Records::read(&inputs, Kind::Pulse, &self.reading, &monitor)?, Vec::new()),
         };
         let unreadable = records.unreadable(&self.reading)?;
 

@@ -1,6 +1,6 @@
-use crate::input::Origin;
 use crate::output::ResultTable;
 use crate::output::columns::{Columns, scaled};
+use crate::records::Origin;
 use crate::{Diagnostic, Error};
 use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_processing::pick::Wave;
@@ -107,7 +107,7 @@ impl Measured {
             columns.estimate("vs_anisotropy", "_percent", |step| percent(step.vs_anisotropy));
         }
         let mut modulus = |name, part: fn(Moduli) -> Uncertain| {
-            let pascals = |step: &Step| step.moduli.map(part).map(|pa| Estimate::new(pa.value, pa.sigma));
+            let pascals = |step: &Step| step.moduli.map(part).map(Estimate::from);
             columns.estimate(name, "_gpa", |step| Some(scaled(pascals(step)?, GPA_PER_PA)));
         };
         modulus("k", |moduli| moduli.k_pa);

@@ -1,8 +1,8 @@
 //! The records that a sample's spectrum is compared with.
 
 use crate::error::{Context, require, require_positive};
-use crate::input::records::Records;
 use crate::input::{Input, Reading};
+use crate::records::Records;
 use crate::{Error, Monitor, Result};
 use sonolith_processing::pick::Wave;
 use sonolith_processing::pulse::{Comparison, Medium, Reference, Settings};

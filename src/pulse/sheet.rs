@@ -1,8 +1,8 @@
 //! A sample sheet: a table with a row for each file of a campaign.
 
 use crate::error::{Context, bail};
-use crate::input::records::Records;
 use crate::input::{Input, Reading, cell};
+use crate::records::Records;
 use crate::{Monitor, Result};
 use sonolith_formats::ColumnQuery;
 use sonolith_processing::pick::Wave;

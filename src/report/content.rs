@@ -32,11 +32,11 @@ impl Content {
         // A list of offsets may be for several files together.
         options.facts.remove(fact::OFFSET_M);
         let mut source = input.open(&options, monitor)?;
-        let wanted = |name: &str| {
-            reading.streams.is_empty() || reading.streams.iter().any(|chosen| chosen.eq_ignore_ascii_case(name))
-        };
-        let mut streams =
-            source.streams().iter().enumerate().filter(|(_, (stream, shots))| *shots > 0 && wanted(&stream.name));
+        let mut streams = source
+            .streams()
+            .iter()
+            .enumerate()
+            .filter(|(index, (_, shots))| *shots > 0 && reading.takes(&*source, *index));
         let known = streams.clone().find(|(_, (stream, _))| stream.kind != Kind::Other);
         let Some((index, stream)) = known.or(streams.next()).map(|(index, (stream, _))| (index, stream.clone())) else {
             let name = input.name().display();
@@ -46,14 +46,10 @@ impl Content {
         Ok(match stream.kind {
             Kind::Monopole | Kind::Dipole => Self::Sonic,
             Kind::Geophone if has_polarities => Self::Strikes,
-            Kind::Geophone => {
-                let first = source.read_shots(index, 0..1)?;
-                if first.iter().any(|shot| shot.number(fact::POLARITY).is_some()) {
-                    Self::Strikes
-                } else {
-                    Self::Gathers
-                }
-            }
+            Kind::Geophone => match source.read_numbers(index, fact::POLARITY)?.first() {
+                Some(Some(_)) => Self::Strikes,
+                _ => Self::Gathers,
+            },
             Kind::Other if stream.channels > MOST_PULSE_CHANNELS => Self::Gathers,
             _ => Self::Pulse,
         })

@@ -1,10 +1,10 @@
 //! How a correction made on a page reaches the file beside the data, and how it is taken back.
 
 use super::subject::Subject;
-use crate::corrections::{Picks, Stroke, Strokes, picks, slowness};
+use crate::corrections::{Picks, Stroke, Strokes};
 use crate::error::Context;
 use crate::output::Staged;
-use crate::{Error, Monitor, Result};
+use crate::{Error, Monitor, Result, sidecar};
 use sonolith_processing::pick::UserPick;
 use std::io::ErrorKind::NotFound;
 use std::path::{Path, PathBuf};
@@ -31,7 +31,7 @@ impl Edit {
             Self::Automatic { item, slot } => (item, slot, None),
             Self::Stroke(stroke) => {
                 let data = subject.drawn_on().context("slownesses can be drawn only on a sonic log with depths")?;
-                let earlier = Earlier::read(data, slowness::path_for(data))?;
+                let earlier = Earlier::read(data, sidecar::path(data, sidecar::SLOWNESS))?;
                 let mut strokes = Strokes::beside(data, monitor)?;
                 strokes.0.push(stroke);
                 strokes.save_beside(data)?;
@@ -41,7 +41,7 @@ impl Edit {
         let (origin, channel) = subject.trace(item, slot).context("there is no such trace")?;
         let data =
             origin.is_file.then_some(&origin.file).context("shots in memory have no file to keep picks beside")?;
-        let earlier = Earlier::read(data, picks::path_for(data))?;
+        let earlier = Earlier::read(data, sidecar::path(data, sidecar::PICKS))?;
         let mut picks = Picks::beside(data, monitor)?;
         picks.set(&origin.stream, origin.shot, channel, pick);
         picks.save_beside(data)?;
@@ -68,7 +68,7 @@ impl Earlier {
 
     pub(super) fn restore(&self) -> Result<()> {
         match &self.content {
-            Some(content) => Staged::new(&self.path, &[&self.data], false)?.commit_with(content),
+            Some(content) => Staged::for_corrections(&self.path, &self.data)?.commit_with(content),
             None if self.path.exists() => {
                 std::fs::remove_file(&self.path).map_err(|error| Error::io(&self.path, &error))
             }

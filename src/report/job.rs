@@ -5,7 +5,7 @@ use super::sonic::Well;
 use super::subject::{Subject, short_name};
 use super::tables::{Columns, Tables};
 use crate::error::require;
-use crate::input::{Input, Reading};
+use crate::input::{Input, Reading, without_corrections};
 use crate::{Monitor, Result, geophone, pick, pulse, sonic};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -68,7 +68,9 @@ impl Job {
         let (monitor, kept) = self.monitor.keeping();
         let has_inputs = !self.inputs.is_empty() || self.pulse.sheet.is_some();
         require(has_inputs, "name the files to show, or a sample sheet with --sheet")?;
-        let mut sorted = self.sort(&monitor)?;
+        let inputs = without_corrections(&self.inputs, &monitor);
+        let title = title(if inputs.is_empty() { self.pulse.sheet.as_slice() } else { &inputs });
+        let mut sorted = self.sort(inputs, &monitor)?;
         let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, &monitor);
         let mut tables = sorted.remove(&Content::Table).map(read_tables).transpose()?;
 
@@ -80,18 +82,18 @@ impl Job {
         if let Some(tables) = tables {
             parts.push(self.part(Content::Table, Box::new(tables))?);
         }
-        let (title, files) = (self.title(), self.files()?);
+        let files = self.files()?;
         Ok(Report { diagnostics: kept.take(), title, parts, files, monitor, edits: Vec::new() })
     }
 
-    fn sort(&self, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
+    fn sort(&self, inputs: Vec<Input>, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
         let mut sorted = BTreeMap::<_, Vec<Input>>::new();
         if self.pulse.sheet.is_some() {
             sorted.insert(Content::Pulse, Vec::new());
         }
-        for input in &self.inputs {
-            let content = Content::of(input, &self.reading, !self.geophone.polarities.is_empty(), monitor)?;
-            sorted.entry(content).or_default().push(input.clone());
+        for input in inputs {
+            let content = Content::of(&input, &self.reading, !self.geophone.polarities.is_empty(), monitor)?;
+            sorted.entry(content).or_default().push(input);
         }
         Ok(sorted)
     }
@@ -125,14 +127,13 @@ impl Job {
     fn part(&self, content: Content, subject: Box<dyn Subject>) -> Result<Part> {
         Part::new(content, subject, self.written_settings.get(&content).cloned())
     }
+}
 
-    fn title(&self) -> String {
-        let named = if self.inputs.is_empty() { self.pulse.sheet.as_slice() } else { &self.inputs };
-        let names: Vec<String> = named.iter().map(|input| short_name(input.name())).collect();
-        if names.len() > TITLE_FILES {
-            format!("{} and {} more files", names[0], names.len() - 1)
-        } else {
-            names.join(", ")
-        }
+fn title(named: &[Input]) -> String {
+    let names: Vec<String> = named.iter().map(|input| short_name(input.name())).collect();
+    if names.len() > TITLE_FILES {
+        format!("{} and {} more files", names[0], names.len() - 1)
+    } else {
+        names.join(", ")
     }
 }

@@ -1,7 +1,8 @@
 //! The sections of pulses, strikes and gathers.
 
 use super::subject::{Subject, note_inputs, short_name};
-use crate::input::{Input, Origin};
+use crate::input::Input;
+use crate::records::Origin;
 use crate::{Result, geophone, pick, pulse};
 use sonolith_report::{Section, View, gathers};
 use sonolith_waveform::Shot;

@@ -72,7 +72,7 @@ impl Subject for Well {
     }
 
     fn drawn_on(&self) -> Option<&Path> {
-        self.job.inputs[0].file().filter(|_| self.levels.iter().all(|level| level.depth_m.is_some()))
+        self.job.first_file().filter(|_| self.levels.iter().all(|level| level.depth_m.is_some()))
     }
 
     fn reload(&mut self, _file: &Path) -> Result<()> {

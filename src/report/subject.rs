@@ -1,5 +1,5 @@
 use crate::Result;
-use crate::input::Origin;
+use crate::records::Origin;
 use sonolith_report::{Section, View};
 use std::path::Path;
 

@@ -1,11 +1,11 @@
 use super::log::Log;
 use super::well::{Borehole, Well};
-use crate::corrections::slowness::{self, Strokes};
+use crate::corrections::Strokes;
 use crate::error::require;
 use crate::input::{Input, Reading, files_of};
-use crate::{Monitor, Result};
+use crate::{Monitor, Result, sidecar};
 use sonolith_processing::sonic::SlownessUnit;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Measures a logging run, on the threads of the current rayon pool.
 ///
@@ -46,6 +46,7 @@ impl Job {
         let other_logs = self.borehole.logs.iter().map(|logs| &logs.table);
         let mut files = files_of(self.inputs.iter().chain(other_logs));
         files.extend(self.borehole.zones.clone());
+        files.extend(self.first_file().map(|file| sidecar::path(file, sidecar::SLOWNESS)));
         files
     }
 
@@ -66,13 +67,17 @@ impl Job {
         Log::measure(well, self.slowness_unit, self.files())
     }
 
-    /// Corrections are kept beside the first file.
+    /// The file that corrections are kept beside.
+    pub(crate) fn first_file(&self) -> Option<&Path> {
+        self.inputs.iter().find(|input| !input.is_corrections())?.file()
+    }
+
     pub(crate) fn strokes(&self, monitor: &Monitor) -> Result<Strokes> {
-        let file = self.inputs.first().and_then(Input::file).filter(|_| !self.reading.ignore_corrections);
+        let file = self.first_file().filter(|_| !self.reading.ignore_corrections);
         let Some(file) = file else { return Ok(Strokes::default()) };
         let strokes = Strokes::beside(file, monitor)?;
         if !strokes.0.is_empty() {
-            let (path, count) = (slowness::path_for(file), strokes.0.len());
+            let (path, count) = (sidecar::path(file, sidecar::SLOWNESS), strokes.0.len());
             monitor.note(format!("{}: applying {count} corrections; --no-corrections ignores them", path.display()));
         }
         Ok(strokes)

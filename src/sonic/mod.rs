@@ -2,6 +2,7 @@
 
 mod depths;
 mod dispersion;
+mod firings;
 mod job;
 mod log;
 mod logs;

@@ -27,6 +27,15 @@ pub(super) fn of_assumptions(levels: &[Level], monitor: &Monitor) {
     }
 }
 
+pub(super) fn of_firings(left_out: usize, monitor: &Monitor) {
+    if left_out > 0 {
+        monitor.warn(format!(
+            "{left_out} repeated firings are left out of the stack, as their `t0_s` or `dt_s` is not that of the first \
+             firing at their depth"
+        ));
+    }
+}
+
 /// Names the longest interval whose P wave could be the casing's.
 pub(super) fn of_casing(levels: &[Level], monitor: &Monitor) {
     let depths: Vec<f64> = levels.iter().filter(|level| level.is_as_fast_as_casing()).flat_map(|l| l.depth_m).collect();

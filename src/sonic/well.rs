@@ -2,16 +2,17 @@
 
 use super::depths::Depths;
 use super::logs::{Logs, OtherLogs};
-use super::{warnings, zones};
+use super::{firings, warnings, zones};
 use crate::error::{Context, bail};
-use crate::input::{Input, Reading};
+use crate::input::{Input, Reading, streams_named};
 use crate::{Monitor, Result};
 use rayon::prelude::*;
 use sonolith_formats::Source;
 use sonolith_processing::sonic::{self, Choices, Level, Sonic};
 use sonolith_waveform::{Kind, Shot, fact};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Samples that a thread reads at a time: few enough to be still in its cache when it works on them.
@@ -61,12 +62,13 @@ pub(crate) struct Well {
 impl Well {
     pub(crate) fn open(inputs: &[Input], reading: &Reading, borehole: &Borehole, monitor: &Monitor) -> Result<Self> {
         borehole.check()?;
-        let (files, mut sources): (Vec<&Path>, Vec<_>) = reading.open_each(inputs, monitor)?.collect::<Result<_>>()?;
+        let (files, mut sources): (Vec<PathBuf>, Vec<_>) =
+            reading.open_each(inputs, monitor)?.collect::<Result<_>>()?;
         let mut mapped = reading.options.maps.iter().filter_map(|map| map.channels.first());
         if let Some(name) = mapped.find(|name| !has_stream(&sources, name)) {
             bail!("--map names `{name}`, and there is no such stream or array channel; sonolith info lists them");
         }
-        let streams = choose_streams(&sources, &files, &reading.streams)?;
+        let streams = choose_streams(&sources, &files, reading)?;
         let (mut depths, mut bytes, mut components) = (Vec::new(), 0, Vec::new());
         for &(file, stream) in &streams {
             let first = sources[file].read_shots(stream, 0..1)?.pop().context("a stream's first shot is missing")?;
@@ -120,6 +122,9 @@ impl Well {
                 shots.into_iter().zip(run).for_each(|(shot, (_, place))| all[*place].push(shot));
             }
         }
+        for shots in &mut all {
+            firings::share_time_axis(shots);
+        }
         Ok(all)
     }
 
@@ -156,7 +161,12 @@ impl Well {
 
     /// The whole log, tracked along depth.
     pub(crate) fn measure(&self) -> Result<Vec<Level>> {
-        let mut levels = self.each(|sonic, level, shots| sonic.measure(shots, &self.choices(level)))?;
+        let left_out = AtomicUsize::new(0);
+        let mut levels = self.each(|sonic, level, shots| {
+            left_out.fetch_add(firings::off_axis(shots), Ordering::Relaxed);
+            sonic.measure(shots, &self.choices(level))
+        })?;
+        warnings::of_firings(left_out.into_inner(), &self.monitor);
         levels.iter_mut().enumerate().for_each(|(n, level)| level.depth_m = self.depths.depth_m(n));
         let outliers = sonic::outliers(&levels);
         let again = outliers.par_iter().map_init(Sonic::default, |sonic, outlier| {
@@ -203,10 +213,11 @@ impl Well {
 }
 
 fn has_stream(sources: &[Box<dyn Source>], name: &str) -> bool {
-    sources.iter().flat_map(|source| source.streams()).any(|(stream, _)| stream.name.eq_ignore_ascii_case(name))
+    sources.iter().any(|source| !streams_named(&**source, name).is_empty())
 }
 
-fn choose_streams(sources: &[Box<dyn Source>], files: &[&Path], names: &[String]) -> Result<Vec<(usize, usize)>> {
+fn choose_streams(sources: &[Box<dyn Source>], files: &[PathBuf], reading: &Reading) -> Result<Vec<(usize, usize)>> {
+    let names = &reading.streams[..];
     let in_file = |file: usize| sources[file].streams().iter().enumerate().map(move |(n, stream)| ((file, n), stream));
     let all = || (0..sources.len()).flat_map(in_file);
     let listed =
@@ -214,10 +225,10 @@ fn choose_streams(sources: &[Box<dyn Source>], files: &[&Path], names: &[String]
     if let Some(name) = names.iter().find(|name| !has_stream(sources, name)) {
         bail!("there is no stream `{name}`; the streams are {}", listed());
     }
-    let wanted = all().filter(|(_, (stream, shots))| match names {
+    let wanted = all().filter(|((file, n), (stream, shots))| match names {
         _ if *shots == 0 => false,
         [] => matches!(stream.kind, Kind::Monopole | Kind::Dipole),
-        _ => names.iter().any(|name| stream.name.eq_ignore_ascii_case(name)),
+        _ => reading.takes(&*sources[*file], *n),
     });
     let chosen: Vec<_> = wanted.map(|(place, _)| place).collect();
     if let Some(file) = (0..files.len()).find(|file| names.is_empty() && chosen.iter().all(|at| at.0 != *file)) {

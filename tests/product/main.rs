@@ -1,10 +1,12 @@
 //! The product as a whole: its pages in a real browser, its manual, and its promise to open old recordings.
 
+mod first_release;
 mod manual;
 mod pages;
 mod server;
 #[path = "../support/mod.rs"]
 mod support;
+mod workflow;
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};

@@ -89,3 +89,13 @@ pub fn share(values: &[f64], truth: &[f64], tolerance: f64) -> f64 {
     let near = values.iter().zip(truth).filter(|(value, truth)| (*value / *truth - 1.0).abs() <= tolerance);
     near.count() as f64 / truth.len() as f64
 }
+
+/// An export of a 1 MHz pulse that arrives at this time.
+pub fn export(folder: &Path, name: &str, onset_us: f64) -> PathBuf {
+    let pulse = |t: f64| if t > 0.0 { (-t).exp() * (std::f64::consts::TAU * t).sin() } else { 0.0 };
+    let row = |i: u32| (f64::from(i) * 0.02, 1e-3 * f64::from(i * i % 97).sin());
+    let rows: String =
+        (0..2500).map(row).map(|(t, noise)| format!("{t:.2},{:.5}\n", pulse(t - onset_us) + noise)).collect();
+    std::fs::write(folder.join(name), format!("Time (us),Volts\n{rows}")).unwrap();
+    folder.join(name)
+}

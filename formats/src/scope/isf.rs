@@ -3,8 +3,8 @@
 use crate::ReadOptions;
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
-use crate::open::WholeFileFormat;
 use crate::text::{self, Separator};
+use crate::whole::WholeFileFormat;
 use memchr::memmem;
 use sonolith_waveform::{Facts, Kind, SampleType};
 

@@ -3,7 +3,7 @@
 use crate::ReadOptions;
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
-use crate::open::WholeFileFormat;
+use crate::whole::WholeFileFormat;
 use sonolith_waveform::{Facts, Kind, SampleType};
 
 pub(crate) const FORMAT: WholeFileFormat =

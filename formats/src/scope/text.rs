@@ -188,7 +188,7 @@ fn headings(row: &[String], separator: Separator) -> Vec<String> {
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
     let probe = Lines::open(path)?.first(PROBE_LINES)?;
-    crate::open::check_whole(path)?;
+    crate::whole::check_whole(path)?;
     let starts =
         |word: &'static str| probe.iter().find_map(move |(_, line)| line.trim_start_matches('"').strip_prefix(word));
     if starts("LabVIEW Measurement").is_some() {

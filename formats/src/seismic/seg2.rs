@@ -3,7 +3,7 @@
 use super::geometry::{self, Point};
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
-use crate::open::WholeFileFormat;
+use crate::whole::WholeFileFormat;
 use crate::{ReadOptions, text};
 use sonolith_waveform::units::Dimension;
 use sonolith_waveform::{Facts, Kind, SampleType, fact};

@@ -20,7 +20,7 @@ fn is_open(separator: Separator, line: &str) -> bool {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Loaded> {
-    crate::open::check_whole(path)?;
+    crate::whole::check_whole(path)?;
     let probe = Lines::open(path)?.first(PROBE_LINES)?;
     let separator = Separator::detect(probe.iter().map(|(_, line)| line.as_str()));
     let (mut lines, mut grid, mut record) = (Lines::open(path)?, Grid::new(Some(separator)), String::new());

@@ -125,13 +125,20 @@ impl Grid {
 
     /// `None` if there are no rows.
     pub(super) fn table(&self, name: &str, warnings: &mut Vec<String>) -> Result<Option<Table>, String> {
-        let header_at = self.header();
+        // A flagged row of a result may hold only words, and is still no header, row of units or remark.
+        let flag_at = self.rows.first().and_then(|first| text::flag_column(self.cells(first)));
+        let is_flagged = |row: &Row| {
+            flag_at.is_some_and(|at| !text::is_blank(self.cell(row, at)) && !is_unit(bare(self.cell(row, at))))
+        };
+        let header_at = if flag_at.is_some() { Some(0) } else { self.header() };
         let header = header_at.map(|at| &self.rows[at]);
         let below = &self.rows[header_at.map_or(0, |at| at + 1)..];
-        let units = below.first().filter(|row| header.is_some() && self.is_units(row));
+        let units = below.first().filter(|row| header.is_some() && self.is_units(row) && !is_flagged(row));
         let below = &below[usize::from(units.is_some())..];
         let remark = |row: &&Row| {
-            self.cell(row, 0).starts_with('#') && !self.cells(row).skip(1).any(|c| text::number(c).is_some())
+            !is_flagged(row)
+                && self.cell(row, 0).starts_with('#')
+                && !self.cells(row).skip(1).any(|c| text::number(c).is_some())
         };
         let repeated = |row: &&Row| header.is_some_and(|header| self.cells(header).eq(self.cells(row)));
         let mut rows: Vec<&Row> = below.iter().filter(|row| !remark(row) && !repeated(row)).collect();

@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use crate::loaded::Loaded;
-use crate::open::WholeFileFormat;
+use crate::whole::WholeFileFormat;
 use crate::{ReadOptions, limits};
 use calamine::{DataRef, Reader, SheetType, Xlsx};
 use std::fmt::Display;

@@ -19,6 +19,11 @@ impl Separator {
         {
             return Self::Byte(*mark);
         }
+        let heads_result =
+            |mark: &u8| lines.first().is_some_and(|line| flag_column(Self::Byte(*mark).split(line)).is_some());
+        if let Some(mark) = b",\t".iter().copied().find(heads_result) {
+            return Self::Byte(mark);
+        }
         let share = |test: &dyn Fn(&str) -> bool| lines.iter().filter(|line| test(line)).count();
         let most = |test: &dyn Fn(&str) -> bool| share(test) * 2 > lines.len();
         let parts = |mark: u8, line: &str| Self::Byte(mark).split(line.trim_matches(' ')).nth(1).is_some();
@@ -29,8 +34,12 @@ impl Separator {
             counts.sort_unstable();
             counts.chunk_by(usize::eq).filter(|run| run[0] > 1).map(<[usize]>::len).max().unwrap_or(0)
         };
+        // A mark that the header of an even CSV lacks is only part of the text in its cells.
+        let is_even_csv =
+            agreeing(b',') == lines.len() && lines.first().is_some_and(|header| header.matches(',').count() > 1);
         let rare = |mark: &u8| {
-            most(&|line| parts(*mark, line) && (*mark != b'\t' || inner_tab(line)))
+            (!is_even_csv || parts(*mark, lines[0]))
+                && most(&|line| parts(*mark, line) && (*mark != b'\t' || inner_tab(line)))
                 && agreeing(*mark) + lines.len() / 10 >= agreeing(b',')
         };
         if let Some(mark) = b"\t;|".iter().copied().find(rare) {
@@ -76,6 +85,11 @@ impl Separator {
             })
         })
     }
+}
+
+/// The place of `flag`, if these are the headings of a result. Its cells can then hold any text.
+pub(crate) fn flag_column<T: AsRef<str>>(headings: impl Iterator<Item = T>) -> Option<usize> {
+    headings.skip(1).position(|heading| heading.as_ref() == "flag").map(|at| at + 1)
 }
 
 /// Where the quote that ends a cell is; a doubled one is part of the text.

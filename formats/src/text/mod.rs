@@ -5,7 +5,7 @@ mod heading;
 mod lines;
 mod settings;
 
-pub(crate) use cells::{Separator, is_blank, number};
+pub(crate) use cells::{Separator, flag_column, is_blank, number};
 pub(crate) use heading::split_unit;
 pub(crate) use lines::{Lines, decode, is_text};
 pub use settings::read_text;

@@ -51,7 +51,7 @@ pub struct Comparison {
 }
 
 /// A water tank, and the sample in it.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Tank {
     /// The distance between the transducers, for the correction for diffraction.
@@ -60,8 +60,14 @@ pub struct Tank {
     pub wall_impedance_kg_m2_s: Option<f64>,
     /// The temperature that velocities are brought to.
     pub to_temperature_c: Option<f64>,
-    /// The salinity of the sample's pore water, in parts per thousand, for that correction.
+    /// The salinity of the sample's pore water, in parts per thousand, for that correction. By default, sea water's.
     pub pore_salinity_ppt: f64,
+}
+
+impl Default for Tank {
+    fn default() -> Self {
+        Self { separation_m: None, wall_impedance_kg_m2_s: None, to_temperature_c: None, pore_salinity_ppt: 35.0 }
+    }
 }
 
 /// A picked reference record.

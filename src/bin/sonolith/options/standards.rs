@@ -1,9 +1,11 @@
 //! What `pulse` measures a sample against: records that give the system delay, and a reference.
 
 use crate::quantity::{self, above_zero};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use sonolith::pulse::{self, References, Standard};
+use sonolith_processing::pick::Wave;
 use sonolith_waveform::units::Dimension::{self, Frequency, Length, Temperature, Time, Velocity};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const DELAY: &str = "System delay";
 const REFERENCE: &str = "Phase velocity and Q";
@@ -21,12 +23,12 @@ enum Method {
 
 #[derive(clap::Args)]
 pub struct Standards {
-    /// Take the delay from a record of the transducers pressed together; may be repeated
-    #[arg(long, value_name = "FILE", conflicts_with = "delay", help_heading = DELAY)]
-    face_to_face: Vec<PathBuf>,
+    /// Take the delay from a record of the transducers pressed together, as FILE or s=FILE; may be repeated
+    #[arg(long, value_name = "[WAVE=]FILE", value_parser = PathBufValueParser::new().map(face_to_face), conflicts_with = "delay", help_heading = DELAY)]
+    face_to_face: Vec<Standard>,
     /// Fit the delay to standards of one material and several lengths; repeat for each
-    #[arg(long, value_name = "FILE[=LENGTH]", value_parser = standard, conflicts_with = "delay", help_heading = DELAY)]
-    standard: Vec<(PathBuf, Option<f64>)>,
+    #[arg(long, value_name = "[WAVE=]FILE[=LENGTH]", value_parser = standard, conflicts_with = "delay", help_heading = DELAY)]
+    standard: Vec<Standard>,
 
     /// The record of a standard, or of water; one for each wave
     #[arg(long, value_name = "FILE", help_heading = REFERENCE)]
@@ -76,11 +78,32 @@ pub struct Standards {
     wall_impedance: Option<f64>,
 }
 
-fn standard(text: &str) -> Result<(PathBuf, Option<f64>), String> {
-    match text.rsplit_once('=').filter(|_| !std::path::Path::new(text).exists()) {
-        Some((file, length)) => Ok((file.into(), Some(quantity::positive(Length)(length)?))),
-        None => Ok((text.into(), None)),
+/// Takes `WAVE=` off the front, unless the whole is the name of a file.
+fn split_wave(text: &str) -> (Option<Wave>, &str) {
+    match text.split_once('=') {
+        Some((wave, rest)) if !Path::new(text).exists() && !Path::new(wave).is_file() => {
+            Wave::from_name(wave).map_or((None, text), |wave| (Some(wave), rest))
+        }
+        _ => (None, text),
     }
+}
+
+fn face_to_face(path: PathBuf) -> Standard {
+    let Some((Some(wave), file)) = path.to_str().map(split_wave) else { return Standard::face_to_face(path) };
+    let mut standard = Standard::face_to_face(file);
+    standard.wave = Some(wave);
+    standard
+}
+
+fn standard(text: &str) -> Result<Standard, String> {
+    let (wave, text) = split_wave(text);
+    let (file, length_m) = match text.rsplit_once('=').filter(|_| !Path::new(text).exists()) {
+        Some((file, length)) => (file, Some(quantity::positive(Length)(length)?)),
+        None => (text, None),
+    };
+    let mut standard = Standard::new(file);
+    (standard.wave, standard.length_m) = (wave, length_m);
+    Ok(standard)
 }
 
 fn band(text: &str) -> Result<(f64, f64), String> {
@@ -95,13 +118,7 @@ fn salinity(text: &str) -> Result<f64, &'static str> {
 
 impl Standards {
     pub fn standards(&self) -> Vec<Standard> {
-        let mut standards: Vec<Standard> = self.face_to_face.iter().map(Standard::face_to_face).collect();
-        for (file, length_m) in &self.standard {
-            let mut standard = Standard::new(file);
-            standard.length_m = *length_m;
-            standards.push(standard);
-        }
-        standards
+        [&self.face_to_face[..], &self.standard].concat()
     }
 
     pub fn references(&self) -> References {
@@ -119,7 +136,7 @@ impl Standards {
         (how.window_s, how.diameter_m) = (self.window, self.diameter);
         (how.tank.separation_m, how.tank.to_temperature_c) = (self.separation, self.to_temperature);
         how.tank.wall_impedance_kg_m2_s = self.wall_impedance.map(|mrayl| mrayl * RAYLS_PER_MRAYL);
-        how.tank.pore_salinity_ppt = self.pore_salinity.unwrap_or(35.0);
+        how.tank.pore_salinity_ppt = self.pore_salinity.unwrap_or(how.tank.pore_salinity_ppt);
         references
     }
 }

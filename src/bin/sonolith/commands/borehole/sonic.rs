@@ -39,6 +39,9 @@ impl Sonic {
         job.slowness_unit =
             if self.slowness_unit == "us/m" { SlownessUnit::UsPerMetre } else { SlownessUnit::UsPerFoot };
         job.monitor = console::monitor_with_bar();
+        if let (Some(log), Some(dispersion)) = (&self.output.output, &self.dispersion) {
+            sonolith::output::require_distinct(log, dispersion)?;
+        }
         let mut sink = self.output.open(&job.files())?;
         let dispersion = self.dispersion.map(|path| Output { output: Some(path), force: self.output.force });
         let dispersion = dispersion.map(|output| output.open(&job.files())).transpose()?;

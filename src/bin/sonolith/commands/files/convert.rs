@@ -2,7 +2,7 @@ use super::assignment;
 use crate::console;
 use crate::options::{FileOptions, Output, WrongCall};
 use anyhow::{Result, bail};
-use sonolith::input::{Input, Reading};
+use sonolith::input::{Input, Reading, streams_named};
 use sonolith::output::{Staged, TableSink};
 use sonolith_formats::{Error as FileError, SegyWriter, Source, TableFormat, recording, shots};
 use sonolith_waveform::{Column, Fact, Shot, Stream, Table, fact};
@@ -56,6 +56,7 @@ impl Convert {
 
     fn reading(&self) -> Reading {
         let mut reading = self.input.reading();
+        reading.streams.clone_from(&self.stream);
         self.set.iter().for_each(|(name, fact)| reading.options.facts.set(name.clone(), fact.clone()));
         reading
     }
@@ -70,12 +71,11 @@ impl Convert {
         if names.is_empty() {
             bail!("{}: it holds no waveforms; a table converts to .csv, .tsv or .las", path.display());
         }
-        if let Some(absent) = self.stream.iter().find(|name| !names.contains(&name.as_str())) {
+        if let Some(absent) = self.stream.iter().find(|name| streams_named(source, name).is_empty()) {
             bail!("{}: it has no stream `{absent}`, only {}", path.display(), names.join(", "));
         }
-        Ok((0..names.len())
-            .filter(|at| self.stream.is_empty() || self.stream.iter().any(|n| n == names[*at]))
-            .collect())
+        let reading = self.reading();
+        Ok((0..names.len()).filter(|stream| reading.takes(source, *stream)).collect())
     }
 
     fn write_recording(&self) -> Result<()> {
@@ -84,7 +84,7 @@ impl Convert {
         let (mut written, mut recordings) = (Vec::new(), Vec::new());
         for opened in self.reading().open_each(&self.inputs(), &console::monitor())? {
             let (path, mut source) = opened?;
-            for index in self.chosen_streams(path, source.as_ref())? {
+            for index in self.chosen_streams(&path, source.as_ref())? {
                 let stream = place(&source.streams()[index].0, &mut written);
                 writer.add_stream(&stream)?;
                 for shot in shots(source.as_mut(), index) {
@@ -103,7 +103,7 @@ impl Convert {
                 ));
             }
             source.take_warnings().into_iter().for_each(console::warn);
-            recordings.extend((source.format() == "sonolith").then(|| path.to_owned()));
+            recordings.extend((source.format() == "sonolith").then_some(path));
         }
         recordings.into_iter().try_for_each(|path| writer.inherit(&recording::Reader::open(&path)?))?;
         writer.finish()?;
@@ -116,7 +116,7 @@ impl Convert {
         let failed = |error| FileError::io(&self.output, &error);
         for opened in self.reading().open_each(&self.inputs(), &console::monitor())? {
             let (path, mut source) = opened?;
-            for index in self.chosen_streams(path, source.as_ref())? {
+            for index in self.chosen_streams(&path, source.as_ref())? {
                 shots(source.as_mut(), index).try_for_each(|shot| writer.push(&shot?).map_err(failed))?;
             }
             source.take_warnings().into_iter().for_each(console::warn);
@@ -132,14 +132,14 @@ impl Convert {
         for opened in self.reading().open_each(&self.inputs(), &console::monitor())? {
             let (path, mut source) = opened?;
             if self.table.is_some() || (self.stream.is_empty() && !source.tables().is_empty()) {
-                let index = self.chosen_table(path, source.as_ref())?;
+                let index = self.chosen_table(&path, source.as_ref())?;
                 let shape = source.tables().swap_remove(index);
                 let block = (BLOCK_CELLS / shape.columns.max(1)).max(1);
                 for start in (0..shape.rows.max(1)).step_by(block) {
-                    rows.write(path, &source.read_rows(index, start..start + block)?)?;
+                    rows.write(&path, &source.read_rows(index, start..start + block)?)?;
                 }
             } else {
-                let [index] = self.chosen_streams(path, source.as_ref())?[..] else {
+                let [index] = self.chosen_streams(&path, source.as_ref())?[..] else {
                     let names: Vec<&str> = source.streams().iter().map(|(stream, _)| stream.name.as_str()).collect();
                     bail!(
                         "{}: a table holds one stream; choose with --stream from {}",
@@ -150,7 +150,7 @@ impl Convert {
                 let several = self.files.len() > 1 || source.streams()[index].1 > 1;
                 for shot in shots(source.as_mut(), index) {
                     shot_number += 1;
-                    rows.write(path, &tabulate(&shot?, several.then_some(shot_number)))?;
+                    rows.write(&path, &tabulate(&shot?, several.then_some(shot_number)))?;
                 }
             }
             source.take_warnings().into_iter().for_each(console::warn);

@@ -134,11 +134,9 @@ impl Acquire {
     /// Starts the log of bytes, and sends the drivers' warnings to the user.
     fn watch(&self, connections: &mut [&mut Connection], recording: &Path) -> Result<()> {
         let trace = self.trace.as_ref().map(|path| {
-            if path == recording {
-                bail!(WrongCall("the trace and the recording need different names".into()));
-            }
+            sonolith::output::require_distinct(recording, path)?;
             sonolith::output::guard(path, self.plan.as_slice(), self.force)?;
-            Ok(Trace::create(path).map_err(|error| FileError::io(path, &error))?)
+            anyhow::Ok(Trace::create(path).map_err(|error| FileError::io(path, &error))?)
         });
         let trace = trace.transpose()?;
         for connection in connections {

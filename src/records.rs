@@ -1,10 +1,10 @@
 //! Reading the shots that `pick`, `pulse` and `shear` work on, with the user's corrections.
 
-use super::reading::Reading;
-use super::source::{Input, files_of};
-use crate::corrections::picks::{self, Picks};
+use crate::budget::Budget;
+use crate::corrections::Picks;
 use crate::error::{bail, require};
-use crate::{Error, Monitor, Result};
+use crate::input::{Input, Reading, files_of, streams_named};
+use crate::{Error, Monitor, Result, sidecar};
 use sonolith_formats::{Source, shots};
 use sonolith_processing::pick::UserPick;
 use sonolith_waveform::{Facts, Kind, SampleType, Samples, Shot, Stream, fact};
@@ -75,6 +75,7 @@ pub(crate) struct Records {
     pub(crate) origins: Vec<Origin>,
     failures: Failures,
     inputs: usize,
+    budget: Budget,
 }
 
 impl Records {
@@ -107,6 +108,7 @@ impl Records {
 
     fn try_add(&mut self, input: &Input, kind: Kind, reading: &Reading, monitor: &Monitor) -> Result<()> {
         let opened = Opened::new(input, Some(kind), reading, monitor)?;
+        opened.admit(&mut self.budget, usize::MAX)?;
         let read = opened.each(monitor, |origin, shot| {
             self.origins.push(Origin { input: self.inputs, ..origin });
             self.shots.push(shot);
@@ -151,12 +153,21 @@ impl<'a> Opened<'a> {
     /// Without a choice of streams, it takes those that are of `kind` or of none.
     pub(crate) fn new(input: &'a Input, kind: Option<Kind>, reading: &Reading, monitor: &Monitor) -> Result<Self> {
         let source = reading.open(input, monitor)?;
-        let chosen = choose_streams(&*source, kind, &reading.streams)?;
+        let chosen = choose_streams(&*source, kind, reading)?;
         let corrections = match input.file() {
             Some(file) if !reading.ignore_corrections => corrections_for(file, &*source, monitor)?,
             _ => Picks::default(),
         };
         Ok(Self { input, source, chosen, corrections: corrections.into() })
+    }
+
+    /// Refuses shots that would not fit in memory, when `held` of each stream are kept at a time.
+    pub(crate) fn admit(&self, budget: &mut Budget, held: usize) -> Result<()> {
+        for &index in &self.chosen {
+            let (stream, shots) = &self.source.streams()[index];
+            budget.admit(stream, held.min(*shots))?;
+        }
+        Ok(())
     }
 
     /// Hands over each shot, and fails as `take` does. Gives the damage that kept it from reading to the end, if any.
@@ -192,18 +203,18 @@ fn listed(source: &dyn Source) -> String {
     names.collect::<Vec<_>>().join(", ")
 }
 
-fn choose_streams(source: &dyn Source, kind: Option<Kind>, names: &[String]) -> Result<Vec<usize>> {
-    let streams = source.streams();
+fn choose_streams(source: &dyn Source, kind: Option<Kind>, reading: &Reading) -> Result<Vec<usize>> {
+    let (streams, names) = (source.streams(), &reading.streams);
     if streams.iter().all(|(stream, count)| *count == 0 || stream.channels == 0) {
         let is_sheet = kind == Some(Kind::Pulse) && !source.tables().is_empty();
         bail!("it holds no waveforms{}", if is_sheet { "; a sample sheet goes after --sheet" } else { "" });
     }
-    if let Some(absent) = names.iter().find(|name| streams.iter().all(|(stream, _)| stream.name != **name)) {
+    if let Some(absent) = names.iter().find(|name| streams_named(source, name).is_empty()) {
         bail!("it has no stream `{absent}`, only {}", listed(source));
     }
     let wanted = |&index: &usize| match &streams[index].0 {
         stream if names.is_empty() => kind.is_none_or(|kind| [kind, Kind::Other].contains(&stream.kind)),
-        stream => names.contains(&stream.name),
+        _ => reading.takes(source, index),
     };
     let chosen: Vec<usize> = (0..streams.len()).filter(wanted).collect();
     if let (Some(kind), []) = (kind, &chosen[..]) {
@@ -220,7 +231,7 @@ fn corrections_for(file: &Path, source: &dyn Source, monitor: &Monitor) -> Resul
             .iter()
             .any(|(stream, count)| stream.name == *name && shot < count && *channel < stream.channels)
     };
-    let (usable, beside) = (corrections.iter().filter(exists).count(), picks::path_for(file));
+    let (usable, beside) = (corrections.iter().filter(exists).count(), sidecar::path(file, sidecar::PICKS));
     if usable > 0 {
         monitor.note(format!("{}: using {usable} of your own picks (--no-corrections ignores them)", beside.display()));
     }
@@ -233,5 +244,5 @@ fn corrections_for(file: &Path, source: &dyn Source, monitor: &Monitor) -> Resul
 
 /// The data files and their picks: what an output must not replace.
 pub(crate) fn with_picks<'a>(inputs: impl IntoIterator<Item = &'a Input>) -> Vec<PathBuf> {
-    files_of(inputs).into_iter().flat_map(|file| [picks::path_for(&file), file]).collect()
+    files_of(inputs).into_iter().flat_map(|file| [sidecar::path(&file, sidecar::PICKS), file]).collect()
 }
