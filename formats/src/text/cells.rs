@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// Titles and remarks that a user may have put above a result.
+const PREAMBLE_LINES: usize = 20;
+
 /// What stands between the cells of a line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Separator {
@@ -19,8 +22,9 @@ impl Separator {
         {
             return Self::Byte(*mark);
         }
-        let heads_result =
-            |mark: &u8| lines.first().is_some_and(|line| flag_column(Self::Byte(*mark).split(line)).is_some());
+        let heads_result = |mark: &u8| {
+            lines.iter().take(PREAMBLE_LINES).any(|line| flag_column(Self::Byte(*mark).split(line)).is_some())
+        };
         if let Some(mark) = b",\t".iter().copied().find(heads_result) {
             return Self::Byte(mark);
         }
@@ -135,6 +139,12 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_text_of_a_result_under_a_title_is_not_split() {
+        let text = "Core 4B\nvp_m_s,flag\n4000,P: clipped; S: clipped\n4100,P: clipped; S: clipped\n4200,a; b";
+        assert_eq!(Separator::detect(text.lines()), Separator::Byte(b','));
+    }
 
     #[test]
     fn a_decimal_comma_is_not_taken_for_a_separator() {
