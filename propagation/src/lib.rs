@@ -1,4 +1,4 @@
-//! Wave physics: the modes and waveforms of a fluid-filled hole, diffraction, and sound in water.
+//! Wave physics: the modes and waveforms of a fluid-filled hole, open or layered, diffraction, and sound in water.
 //!
 //! ```
 //! use sonolith_propagation::Borehole;
@@ -19,13 +19,17 @@
 mod bessel;
 mod borehole;
 mod constant_q;
+mod cylinder;
 mod diffraction;
+mod layered;
 mod modes;
+mod shell;
 mod wall;
 mod water;
 mod wavefield;
 
 pub use borehole::{Borehole, Multipole};
 pub use diffraction::piston_diffraction;
+pub use layered::{LayeredHole, Material};
 pub use water::water_speed_m_s;
 pub use wavefield::Firing;

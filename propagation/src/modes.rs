@@ -5,13 +5,13 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// Below this decay rate into the rock, as a share of the shear wavenumber, a mode is within 1e-6 of the shear speed.
-const LEAST_DECAY: f64 = 1e-3;
+pub(crate) const LEAST_DECAY: f64 = 1e-3;
 /// The square of the fluid's radial wavenumber stays above these for the first mode of each order, and below them for
 /// the next. They lie just past the first roots for a rigid wall, 0 and -3.39.
 const MONOPOLE_FLUID_LIMIT: f64 = -1.0;
 const DIPOLE_FLUID_LIMIT: f64 = -4.0;
 /// No interface wave is slower than the slower of fluid and shear by this factor while the rock is the denser.
-const SLOWEST: f64 = 2.5;
+pub(crate) const SLOWEST: f64 = 2.5;
 const TOLERANCE: f64 = 1e-7;
 const ITERATIONS: usize = 60;
 
@@ -73,7 +73,10 @@ impl Period {
         let limit = if self.order == Multipole::Monopole { MONOPOLE_FLUID_LIMIT } else { DIPOLE_FLUID_LIMIT };
         let least = ((self.fluid2 + limit) / self.shear2 - 1.0).max(LEAST_DECAY * LEAST_DECAY).sqrt();
         let most = (SLOWEST * SLOWEST * (self.fluid2 / self.shear2).max(1.0) - 1.0).sqrt();
-        let root = |low, high| bracketed_root(|decay| self.mismatch(decay), low, high);
+        let root = |low: f64, high: f64| {
+            let (low, high) = ((low, self.mismatch(low)), (high, self.mismatch(high)));
+            (low.1 * high.1 <= 0.0).then(|| bracketed_root(|decay| self.mismatch(decay), low, high, TOLERANCE))
+        };
         let decay = root(least, most).or_else(|| (least > LEAST_DECAY).then(|| root(LEAST_DECAY, least))?)?;
         Some((1.0 + decay * decay).sqrt())
     }
@@ -109,17 +112,19 @@ impl Period {
     }
 }
 
-/// The Anderson-Björck method: false position that scales down the end which stays.
-fn bracketed_root(function: impl Fn(f64) -> f64, low: f64, high: f64) -> Option<f64> {
-    let (mut kept, mut last) = ((low, function(low)), (high, function(high)));
-    if (kept.1 * last.1).is_nan() || kept.1 * last.1 > 0.0 {
-        return None;
-    }
+/// The Anderson-Björck method: false position that scales down the end which stays. Each end is a place and the
+/// function's value there, and the two differ in sign.
+pub(crate) fn bracketed_root(
+    function: impl Fn(f64) -> f64,
+    mut kept: (f64, f64),
+    mut last: (f64, f64),
+    tolerance: f64,
+) -> f64 {
     for _ in 0..ITERATIONS {
         let x = (kept.0 * last.1 - last.0 * kept.1) / (last.1 - kept.1);
         let y = function(x);
-        if y.abs() < 1e-8 || (last.0 - kept.0).abs() < TOLERANCE {
-            return Some(x);
+        if y.abs() < 0.1 * tolerance || (last.0 - kept.0).abs() < tolerance {
+            return x;
         }
         if y * last.1 < 0.0 {
             kept = last;
@@ -128,7 +133,7 @@ fn bracketed_root(function: impl Fn(f64) -> f64, low: f64, high: f64) -> Option<
         }
         last = (x, y);
     }
-    Some(last.0)
+    last.0
 }
 
 #[cfg(test)]

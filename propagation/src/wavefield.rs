@@ -15,8 +15,12 @@ const BAND: f64 = 4.5;
 const DAMPING: f64 = 5.0;
 /// The slowest energy, as a share of the slower of fluid and shear speeds.
 const SLOWEST_GROUP: f64 = 0.5;
-/// Past the slowest pole the sum fades out over this many radians at the nearest receiver, which hides its end.
-const FADE_RADIANS: f64 = 120.0;
+/// Past the slowest pole the sum fades out over this many radians at the nearest receiver, which hides its end. The
+/// fade is the integral of a Gaussian that reaches `FADE_SIGMAS` to each side, so that both leave about 1e-6.
+const FADE_RADIANS: f64 = 54.0;
+const FADE_SIGMAS: f64 = 5.0;
+/// No pole is slower than the slowest body wave by more than this factor.
+const SLOWEST_POLE: f64 = 1.35;
 
 /// A source on the axis of a hole, and a line of receivers like it.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,38 +37,67 @@ pub struct Firing {
     pub samples: usize,
 }
 
-impl Borehole {
-    /// One trace for each receiver, in arbitrary units, in rock of constant `qp` and `qs`. It takes about a tenth of a
-    /// second. `None` for an impossible hole or firing.
-    pub fn waveforms(&self, firing: &Firing, qp: f64, qs: f64) -> Option<Vec<Vec<f64>>> {
-        let Firing { multipole, frequency_hz, ref offsets_m, dt_s, samples } = *firing;
-        let positive = [frequency_hz, dt_s, qp, qs].iter().chain(offsets_m).all(|x| *x > 0.0);
-        let far = offsets_m.iter().copied().reduce(f64::max).filter(|_| positive && self.is_physical())?;
-        let near = offsets_m.iter().copied().fold(far, f64::min);
-        let slowest = self.vs_m_s.min(self.fluid_velocity_m_s);
-        let quiet_s = far / (SLOWEST_GROUP * slowest) + 8.0 / frequency_hz;
-        let live = ((quiet_s / dt_s) as usize).min(samples);
-        let length = (live + live / 4 + 2).next_multiple_of(2);
-        let span_s = length as f64 * dt_s;
-        // The sum stands for a row of sources; the next one must be too far away to be heard.
-        let step = TAU / (far + 1.1 * self.vp_m_s.max(self.fluid_velocity_m_s) * live as f64 * dt_s);
+/// The frequencies and axial wavenumbers that one firing needs.
+pub(crate) struct Summation<'a> {
+    firing: &'a Firing,
+    slowest_m_s: f64,
+    /// Samples until all is quiet, and in the transform.
+    live: usize,
+    length: usize,
+    step_rad_m: f64,
+    /// The weights that end each sum.
+    fade: Vec<f64>,
+}
 
+impl<'a> Summation<'a> {
+    pub(crate) fn plan(firing: &'a Firing, slowest_m_s: f64, fastest_m_s: f64) -> Option<Self> {
+        let Firing { frequency_hz, ref offsets_m, dt_s, samples, .. } = *firing;
+        let positive = [frequency_hz, dt_s, slowest_m_s].iter().chain(offsets_m).all(|x| *x > 0.0 && x.is_finite());
+        let far = offsets_m.iter().copied().reduce(f64::max).filter(|_| positive && fastest_m_s.is_finite())?;
+        let near = offsets_m.iter().copied().fold(far, f64::min);
+        let quiet_s = far / (SLOWEST_GROUP * slowest_m_s) + 8.0 / frequency_hz;
+        let live = ((quiet_s / dt_s) as usize).min(samples);
+        // The sum stands for a row of sources; the next one must be too far away to be heard.
+        let step_rad_m = TAU / (far + 1.1 * fastest_m_s * live as f64 * dt_s);
+        let count = (FADE_RADIANS / (near * step_rad_m)) as usize + 1;
+        let bell = |n: usize| (-0.5 * (FADE_SIGMAS * ((2 * n + 1) as f64 / count as f64 - 1.0)).powi(2)).exp();
+        let whole: f64 = (0..count).map(bell).sum();
+        let (mut fade, mut left) = (Vec::new(), whole);
+        for n in 0..count {
+            left -= bell(n);
+            fade.push(left / whole);
+        }
+        Some(Self { firing, slowest_m_s, live, length: (live + live / 4 + 2).next_multiple_of(2), step_rad_m, fade })
+    }
+
+    /// The field at each receiver, from the response to each axial wavenumber.
+    pub(crate) fn along_hole(&self, omega: Complex64, response: impl Fn(f64) -> Complex64) -> Vec<Complex64> {
+        let (step, offsets_m) = (self.step_rad_m, &self.firing.offsets_m);
+        let flat = (SLOWEST_POLE * omega.re / (self.slowest_m_s * step)) as usize;
+        let weights = std::iter::repeat_n(&1.0, flat).chain(&self.fade);
+        let turns: Vec<Complex64> = offsets_m.iter().map(|z| Complex64::cis(step * z)).collect();
+        let mut phases: Vec<Complex64> = offsets_m.iter().map(|z| Complex64::cis(0.5 * step * z)).collect();
+        let mut field = vec![Complex64::ZERO; offsets_m.len()];
+        for (n, weight) in weights.enumerate() {
+            let term = response((n as f64 + 0.5) * step) * (2.0 * step / PI * weight);
+            for ((sum, phase), turn) in field.iter_mut().zip(&mut phases).zip(&turns) {
+                *sum += term * phase.re;
+                *phase *= turn;
+            }
+        }
+        field
+    }
+
+    /// The traces, from the field at each receiver for each complex angular frequency.
+    pub(crate) fn traces(&self, field: impl Fn(Complex64) -> Vec<Complex64>) -> Option<Vec<Vec<f64>>> {
+        let Firing { frequency_hz, ref offsets_m, dt_s, samples, .. } = *self.firing;
+        let (length, span_s) = (self.length, self.length as f64 * dt_s);
         let mut spectra = vec![vec![Complex64::ZERO; length / 2 + 1]; offsets_m.len()];
         for bin in 0..((BAND * frequency_hz * span_s) as usize).min(length / 2) {
             let omega = Complex64::new(TAU * bin as f64, DAMPING) / span_s;
-            let wave = |velocity_m_s, q| ConstantQ { velocity_m_s, q, reference_hz: frequency_hz }.wavenumber(omega);
-            let bodies = [wave(self.vp_m_s, qp), wave(self.vs_m_s, qs), omega / self.fluid_velocity_m_s];
-            let (flat, fade) = (1.2 * omega.re / slowest, FADE_RADIANS / near);
-            let mut field: Vec<Complex64> = offsets_m.iter().map(|&z| direct(multipole, bodies[2], z)).collect();
-            for n in 0..((flat + fade) / step) as usize {
-                let k = (n as f64 + 0.5) * step;
-                let taper = (1.0 + (32.0 * ((k - flat) / fade - 0.5)).exp()).recip();
-                let term = self.reflection(multipole, k, bodies) * (2.0 * step / PI * taper);
-                field.iter_mut().zip(offsets_m).for_each(|(sum, z)| *sum += term * (k * z).cos());
-            }
             let x = omega / (TAU * frequency_hz);
             let source = x * x * (Complex64::I * TAU * DELAY_PERIODS * x - x * x).exp();
-            for (spectrum, field) in spectra.iter_mut().zip(field) {
+            for (spectrum, field) in spectra.iter_mut().zip(field(omega)) {
                 spectrum[bin] = (field * source).conj();
             }
         }
@@ -74,12 +107,32 @@ impl Borehole {
             let mut trace = inverse.make_output_vec();
             spectrum[0].im = 0.0;
             inverse.process(&mut spectrum, &mut trace).ok()?;
-            trace.truncate(live);
+            trace.truncate(self.live);
             trace.iter_mut().enumerate().for_each(|(n, x)| *x *= (DAMPING * n as f64 / length as f64).exp() / span_s);
             trace.resize(samples, 0.0);
-            Some(trace)
+            trace.iter().all(|x| x.is_finite()).then_some(trace)
         };
         spectra.into_iter().map(trace).collect()
+    }
+}
+
+impl Borehole {
+    /// One trace for each receiver, in arbitrary units, in rock of constant `qp` and `qs`. It takes about a tenth of a
+    /// second. `None` for an impossible hole or firing.
+    pub fn waveforms(&self, firing: &Firing, qp: f64, qs: f64) -> Option<Vec<Vec<f64>>> {
+        let (fluid_m_s, reference_hz) = (self.fluid_velocity_m_s, firing.frequency_hz);
+        let sound = qp > 0.0 && qs > 0.0 && self.is_physical();
+        let summation =
+            Summation::plan(firing, self.vs_m_s.min(fluid_m_s), self.vp_m_s.max(fluid_m_s)).filter(|_| sound)?;
+        summation.traces(|omega| {
+            let wave = |velocity_m_s, q| ConstantQ { velocity_m_s, q, reference_hz }.wavenumber(omega);
+            let bodies = [wave(self.vp_m_s, qp), wave(self.vs_m_s, qs), omega / fluid_m_s];
+            let mut field = summation.along_hole(omega, |k| self.reflection(firing.multipole, k, bodies));
+            for (sum, offset_m) in field.iter_mut().zip(&firing.offsets_m) {
+                *sum += direct(firing.multipole, bodies[2], *offset_m);
+            }
+            field
+        })
     }
 
     /// What the wall sends back to the axis of the source's wave of axial wavenumber `k`.
