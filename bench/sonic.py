@@ -10,6 +10,8 @@ import numpy as np
 from timing import SHARED, best
 
 STREAMS = ("monopole", "dipole")
+# The last two need the costly fits through layers.
+WELLS = ("synthetic/slow-chalk", "synthetic/fast-carbonate", "field/altered", "field/cased")
 
 
 def lengthen(source: Path, out: Path, copies: int) -> int:
@@ -30,8 +32,8 @@ def lengthen(source: Path, out: Path, copies: int) -> int:
 
 
 def main() -> None:
-    for well in ("slow-chalk", "fast-carbonate"):
-        source = SHARED / f"data/synthetic/{well}.h5"
+    for well in WELLS:
+        source = SHARED / f"data/{well}.h5"
         with tempfile.TemporaryDirectory() as folder:
             short, long, log = (Path(folder) / name for name in ("short.h5", "long.h5", "log.csv"))
             lengthen(source, short, 8)

@@ -4,7 +4,7 @@ use crate::corrections::Strokes;
 use crate::error::require;
 use crate::input::{Input, Reading, files_of};
 use crate::{Monitor, Result, sidecar};
-use sonolith_processing::sonic::SlownessUnit;
+use sonolith_processing::sonic::{Overlap, SlownessUnit};
 use std::path::{Path, PathBuf};
 
 /// Measures a logging run, on the threads of the current rayon pool.
@@ -29,6 +29,10 @@ pub struct Job {
     pub reading: Reading,
     /// What is known of the hole and the rock.
     pub borehole: Borehole,
+    /// How shots that pass the same rock are combined.
+    pub overlap: Overlap,
+    /// Adds each receiver's first-arrival time and amplitude to the table. One receiver is then enough.
+    pub first_arrivals: bool,
     /// The unit of the table's slowness curves.
     pub slowness_unit: SlownessUnit,
     /// Hears of diagnostics, and of progress in depths.
@@ -63,8 +67,7 @@ impl Job {
     /// The log without the user's corrections.
     pub(crate) fn measure(&self, monitor: &Monitor) -> Result<Log> {
         require(!self.inputs.is_empty(), "name a file of array sonic")?;
-        let well = Well::open(&self.inputs, &self.reading, &self.borehole, monitor)?;
-        Log::measure(well, self.slowness_unit, self.files())
+        Log::measure(Well::open(self, monitor)?, self)
     }
 
     /// The file that corrections are kept beside.

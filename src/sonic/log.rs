@@ -1,5 +1,6 @@
-use super::dispersion;
+use super::first_arrivals::FirstArrivals;
 use super::well::Well;
+use super::{Job, dispersion};
 use crate::error::require;
 use crate::output::{ResultTable, TableSink};
 use crate::{Diagnostic, Monitor, Result};
@@ -22,25 +23,29 @@ pub struct Log {
     pub(crate) well: Well,
     /// What a reader needs, beside the files, to make the same log again.
     pub(crate) settings: Vec<(String, String)>,
+    first_arrivals: Option<FirstArrivals>,
     unit: SlownessUnit,
     files: Vec<PathBuf>,
 }
 
 impl Log {
-    pub(super) fn measure(well: Well, unit: SlownessUnit, files: Vec<PathBuf>) -> Result<Self> {
-        Ok(Self { levels: well.measure()?, diagnostics: Vec::new(), settings: well.settings()?, well, unit, files })
+    pub(super) fn measure(well: Well, job: &Job) -> Result<Self> {
+        let (levels, side) = well.measure()?;
+        let first_arrivals = if job.first_arrivals { Some(FirstArrivals::pick(&well)?) } else { None };
+        let (settings, unit, files) = (well.settings(side)?, job.slowness_unit, job.files());
+        Ok(Self { levels, diagnostics: Vec::new(), well, settings, first_arrivals, unit, files })
     }
 
     /// A row for each depth.
     pub fn table(&self) -> ResultTable {
-        self.rows(&self.levels, &mut self.writer(), true)
+        self.rows(&self.levels, &mut self.writer(), 0)
     }
 
     /// Writes [`Log::table`] a part at a time, so that a long one is never all in memory.
     pub fn write(&self, sink: &mut TableSink) -> Result<()> {
         let mut writer = self.writer();
         for (number, block) in self.levels.chunks(BLOCK_ROWS).enumerate() {
-            self.rows(block, &mut writer, number == 0).write(sink)?;
+            self.rows(block, &mut writer, number * BLOCK_ROWS).write(sink)?;
         }
         Ok(())
     }
@@ -61,13 +66,16 @@ impl Log {
         LogWriter::new(self.unit, self.well.crossed_dipoles)
     }
 
-    fn rows(&self, levels: &[Level], writer: &mut LogWriter, is_first: bool) -> ResultTable {
+    fn rows(&self, levels: &[Level], writer: &mut LogWriter, first: usize) -> ResultTable {
         let mut rows = writer.rows(levels);
+        if let Some(arrivals) = &self.first_arrivals {
+            rows.columns.extend(arrivals.columns(levels, first));
+        }
         // CSV has no header to hold the settings, so the first row does.
         let mut record = vec![String::new(); levels.len()];
-        if is_first && let Some(first) = record.first_mut() {
+        if let Some(cell) = record.first_mut().filter(|_| first == 0) {
             let settings = self.settings.iter().map(|(name, value)| format!("{}: {value}", name.to_lowercase()));
-            *first = settings.collect::<Vec<_>>().join("; ");
+            *cell = settings.collect::<Vec<_>>().join("; ");
         }
         rows.columns.push(Column::text("settings", record));
         rows.notes.clone_from(&self.settings);
@@ -77,7 +85,10 @@ impl Log {
 
 fn lay_out(rows: &mut Table, format: TableFormat, _: &Monitor) {
     match format {
-        TableFormat::Aligned => rows.columns.truncate(MAIN_COLUMNS),
+        TableFormat::Aligned => {
+            let asked_for = rows.columns.split_off(MAIN_COLUMNS).into_iter().filter(FirstArrivals::is_own);
+            rows.columns.extend(asked_for);
+        }
         TableFormat::Las => rows.columns.retain(|column| matches!(column.cells, Cells::Numbers(_))),
         _ => {}
     }

@@ -3,6 +3,7 @@
 mod depths;
 mod dispersion;
 mod firings;
+mod first_arrivals;
 mod job;
 mod log;
 mod logs;
@@ -13,5 +14,5 @@ mod zones;
 pub use job::Job;
 pub use log::Log;
 pub use logs::OtherLogs;
-pub use sonolith_processing::sonic::SlownessUnit;
+pub use sonolith_processing::sonic::{Overlap, SlownessUnit, SourceSide};
 pub use well::Borehole;

@@ -1,7 +1,7 @@
 //! What the user should know about a log as a whole.
 
 use crate::Monitor;
-use sonolith_processing::sonic::{Level, Remark};
+use sonolith_processing::sonic::{Flag, Level, Overlap, Remark, source_side};
 
 /// A bed seldom keeps to the speed of steel for the length of a joint of pipe.
 const JOINT_M: f64 = 9.0;
@@ -36,15 +36,39 @@ pub(super) fn of_firings(left_out: usize, monitor: &Monitor) {
     }
 }
 
-/// Names the longest interval whose P wave could be the casing's.
+/// Names the longest interval in which pipe rings, or whose P wave could be the casing's.
 pub(super) fn of_casing(levels: &[Level], monitor: &Monitor) {
-    let depths: Vec<f64> = levels.iter().filter(|level| level.is_as_fast_as_casing()).flat_map(|l| l.depth_m).collect();
-    let runs = depths.chunk_by(|above, below| below - above < COLLAR_M).map(|run| (run[0], run[run.len() - 1]));
-    let longest = runs.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
-    if let Some((top, bottom)) = longest.filter(|(top, bottom)| bottom - top >= JOINT_M) {
+    let longest = |is_in: fn(&Level) -> bool| {
+        let depths: Vec<f64> = levels.iter().filter(|level| is_in(level)).flat_map(|level| level.depth_m).collect();
+        let runs = depths.chunk_by(|above, below| below - above < COLLAR_M).map(|run| (run[0], run[run.len() - 1]));
+        runs.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).filter(|(top, bottom)| bottom - top >= JOINT_M)
+    };
+    if let Some((top, bottom)) = longest(|level| level.flags.contains(Flag::FreePipe)) {
         monitor.warn(format!(
-            "P stays near 57 us/ft from {top:.1} to {bottom:.1} m. If the hole is cased there, that is the steel and not \
-             the rock; give `vp` or `earliest` in --zones"
+            "free pipe or a collar rings near 57 us/ft from {top:.1} to {bottom:.1} m; to look behind it, give `vp` or \
+             `earliest` in --zones"
         ));
+    } else if let Some((top, bottom)) = longest(Level::is_as_fast_as_casing) {
+        monitor.warn(format!(
+            "P stays near 57 us/ft from {top:.1} to {bottom:.1} m. If the hole is cased there, that may be the steel \
+             and not the rock; give --casing"
+        ));
+    }
+}
+
+/// Says if the moveouts speak against the side that was given, or if a side is wanted and they cannot show it.
+pub(super) fn of_source_side(levels: &[Level], overlap: &Overlap, monitor: &Monitor) {
+    if *overlap == Overlap::default() {
+        return;
+    }
+    match (overlap.source_side, source_side(levels)) {
+        (Some(given), Some(found)) if given != found => {
+            monitor.warn(format!("--source-side is {given}, but the waveforms show the source {found} the receivers"));
+        }
+        (None, None) => monitor.warn(
+            "the waveforms do not show where the source is, so each depth has only the middle of its own array; give \
+             --source-side",
+        ),
+        _ => {}
     }
 }

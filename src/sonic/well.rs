@@ -2,13 +2,13 @@
 
 use super::depths::Depths;
 use super::logs::{Logs, OtherLogs};
-use super::{firings, warnings, zones};
+use super::{Job, firings, warnings, zones};
 use crate::error::{Context, bail};
-use crate::input::{Input, Reading, streams_named};
+use crate::input::{Reading, streams_named};
 use crate::{Monitor, Result};
 use rayon::prelude::*;
 use sonolith_formats::Source;
-use sonolith_processing::sonic::{self, Choices, Level, Sonic};
+use sonolith_processing::sonic::{self, Choices, Level, Overlap, Sonic, SourceSide};
 use sonolith_waveform::{Kind, Shot, fact};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -24,12 +24,16 @@ const BLOCK_BYTES: usize = 384 << 10;
 pub struct Borehole {
     /// The hole's diameter.
     pub hole_diameter_m: Option<f64>,
+    /// The outside diameter of the casing, if the hole has one.
+    pub casing_diameter_m: Option<f64>,
     /// The rock's bulk density.
     pub density_kg_m3: Option<f64>,
     /// The speed of sound in the fluid.
     pub fluid_velocity_m_s: Option<f64>,
     /// The fluid's density.
     pub fluid_density_kg_m3: Option<f64>,
+    /// Is added to the waveforms' depths, before they meet the other logs, the zones and the user's corrections.
+    pub depth_shift_m: Option<f64>,
     /// Caliper and density by depth, for where the fields above give none.
     pub logs: Option<OtherLogs>,
     /// A TOML file of choices by depth zone, which come before all the rest. `docs/sonic.md` describes it.
@@ -39,6 +43,8 @@ pub struct Borehole {
 impl Borehole {
     fn check(&self) -> Result<()> {
         zones::HOLE.check("--hole-diameter", self.hole_diameter_m)?;
+        zones::HOLE.check("--casing", self.casing_diameter_m)?;
+        zones::DEPTH.check("--depth-shift", self.depth_shift_m)?;
         zones::DENSITY.check("--density", self.density_kg_m3)?;
         zones::FLUID_VELOCITY.check("--fluid-velocity", self.fluid_velocity_m_s)?;
         zones::FLUID_DENSITY.check("--fluid-density", self.fluid_density_kg_m3)
@@ -53,6 +59,7 @@ pub(crate) struct Well {
     depths: Depths,
     block: usize,
     borehole: Borehole,
+    overlap: Overlap,
     monitor: Monitor,
     logs: Logs,
     zones: zones::Zones,
@@ -60,8 +67,10 @@ pub(crate) struct Well {
 }
 
 impl Well {
-    pub(crate) fn open(inputs: &[Input], reading: &Reading, borehole: &Borehole, monitor: &Monitor) -> Result<Self> {
+    pub(crate) fn open(job: &Job, monitor: &Monitor) -> Result<Self> {
+        let Job { inputs, reading, borehole, overlap, .. } = job;
         borehole.check()?;
+        zones::RESOLUTION.check("--resolution", overlap.resolution_m)?;
         let (files, mut sources): (Vec<PathBuf>, Vec<_>) =
             reading.open_each(inputs, monitor)?.collect::<Result<_>>()?;
         let mut mapped = reading.options.maps.iter().filter_map(|map| map.channels.first());
@@ -73,12 +82,17 @@ impl Well {
         for &(file, stream) in &streams {
             let first = sources[file].read_shots(stream, 0..1)?.pop().context("a stream's first shot is missing")?;
             let header = first.stream();
-            sonic::check_stream(&first)
-                .with_context(|| format!("{}, stream `{}`", files[file].display(), header.name))?;
+            // One receiver gives no slowness, but it does have a first arrival.
+            if !(job.first_arrivals && header.channels == 1 && header.kind == Kind::Monopole) {
+                sonic::check_stream(&first)
+                    .with_context(|| format!("{}, stream `{}`", files[file].display(), header.name))?;
+            }
             let names = (0..header.channels).filter_map(|channel| first.fact(fact::COMPONENT)?.text_for(channel));
             components.extend(names.map(|name| name.trim().to_lowercase()));
             bytes += header.shot_bytes();
-            depths.push(sources[file].read_numbers(stream, fact::DEPTH_M)?);
+            let mut depths_m = sources[file].read_numbers(stream, fact::DEPTH_M)?;
+            depths_m.iter_mut().flatten().for_each(|depth_m| *depth_m += borehole.depth_shift_m.unwrap_or(0.0));
+            depths.push(depths_m);
         }
         let depths = Depths::merge(&depths);
         if depths.unplaced > 0 {
@@ -93,6 +107,7 @@ impl Well {
             depths,
             block: (BLOCK_BYTES / bytes).clamp(1, 64),
             borehole: borehole.clone(),
+            overlap: overlap.clone(),
             monitor: monitor.clone(),
             logs: Logs::read(borehole.logs.as_ref(), monitor)?,
             zones: borehole.zones.as_deref().map(zones::Zones::read).transpose()?.unwrap_or_default(),
@@ -133,6 +148,7 @@ impl Well {
         let depth_m = self.depths.depth_m(level);
         let (mut choices, borehole) = (Choices::default(), &self.borehole);
         choices.hole_diameter_m = borehole.hole_diameter_m.or_else(|| self.logs.caliper.at(depth_m?));
+        choices.casing_diameter_m = borehole.casing_diameter_m;
         choices.density_kg_m3 = borehole.density_kg_m3.or_else(|| self.logs.density.at(depth_m?));
         (choices.fluid_velocity_m_s, choices.fluid_density_kg_m3) =
             (borehole.fluid_velocity_m_s, borehole.fluid_density_kg_m3);
@@ -159,8 +175,8 @@ impl Well {
         Ok(blocks.into_iter().flat_map(|(_, results)| results).collect())
     }
 
-    /// The whole log, tracked along depth.
-    pub(crate) fn measure(&self) -> Result<Vec<Level>> {
+    /// The whole log, tracked along depth and with its shots combined; and the source's side, if that is known.
+    pub(crate) fn measure(&self) -> Result<(Vec<Level>, Option<SourceSide>)> {
         let left_out = AtomicUsize::new(0);
         let mut levels = self.each(|sonic, level, shots| {
             left_out.fetch_add(firings::off_axis(shots), Ordering::Relaxed);
@@ -177,18 +193,23 @@ impl Well {
         for (index, level) in again.collect::<Result<Vec<_>>>()? {
             levels[index] = level;
         }
+        warnings::of_source_side(&levels, &self.overlap, &self.monitor);
+        let side = self.overlap.combine(&mut levels);
         let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
         self.monitor.warn_of(sources.iter_mut().flat_map(|source| source.take_warnings()).collect());
         warnings::of_assumptions(&levels, &self.monitor);
         warnings::of_casing(&levels, &self.monitor);
-        Ok(levels)
+        Ok((levels, side))
     }
 
     /// What a reader needs, beside the files, to make the same log again.
-    pub(crate) fn settings(&self) -> Result<Vec<(String, String)>> {
+    pub(crate) fn settings(&self, side: Option<SourceSide>) -> Result<Vec<(String, String)>> {
         let borehole = &self.borehole;
         let given = [
             ("HOLE_DIAMETER", borehole.hole_diameter_m, "m"),
+            ("CASING", borehole.casing_diameter_m, "m"),
+            ("DEPTH_SHIFT", borehole.depth_shift_m, "m"),
+            ("RESOLUTION", self.overlap.resolution_m, "m"),
             ("DENSITY", borehole.density_kg_m3, "kg/m3"),
             ("FLUID_VELOCITY", borehole.fluid_velocity_m_s, "m/s"),
             ("FLUID_DENSITY", borehole.fluid_density_kg_m3, "kg/m3"),
@@ -206,6 +227,7 @@ impl Well {
         settings.extend(
             given.into_iter().filter_map(|(name, value, unit)| Some((name.into(), format!("{} {unit}", value?)))),
         );
+        settings.extend(side.map(|side| ("SOURCE_SIDE".into(), side.to_string())));
         settings.extend(self.logs.taken.iter().map(|(name, column)| ((*name).into(), column.clone())));
         settings.extend(self.zones.texts().enumerate().map(|(n, text)| (format!("ZONE_{}", n + 1), text.into())));
         Ok(settings)

@@ -9,7 +9,8 @@ use std::path::Path;
 use toml::Value;
 
 const KEYS: &str = "top, bottom, vp, vs, stoneley, monopole_band, dipole_band, stoneley_band, earliest, p_window, \
-    skip_channels, shear_from, dispersion_correction, tracking, hole_diameter, density, fluid_velocity, fluid_density";
+    skip_channels, shear_from, dispersion_correction, tracking, hole_diameter, casing, density, fluid_velocity, \
+    fluid_density";
 
 /// A quantity, and the values in SI that are not a mistake.
 pub(super) struct Plausible(Dimension, RangeInclusive<f64>, &'static str);
@@ -18,7 +19,8 @@ pub(super) const HOLE: Plausible = Plausible(Dimension::Length, 0.02..=1.99, "m"
 pub(super) const DENSITY: Plausible = Plausible(Dimension::Density, 800.0..=7999.0, "kg/m3");
 pub(super) const FLUID_VELOCITY: Plausible = Plausible(Dimension::Velocity, 500.0..=2499.0, "m/s");
 pub(super) const FLUID_DENSITY: Plausible = Plausible(Dimension::Density, 500.0..=2999.0, "kg/m3");
-const DEPTH: Plausible = Plausible(Dimension::Length, -1e5..=1e5, "m");
+pub(super) const RESOLUTION: Plausible = Plausible(Dimension::Length, 0.02..=10.0, "m");
+pub(super) const DEPTH: Plausible = Plausible(Dimension::Length, -1e5..=1e5, "m");
 const VELOCITY: Plausible = Plausible(Dimension::Velocity, 50.0..=15_000.0, "m/s");
 const FREQUENCY: Plausible = Plausible(Dimension::Frequency, 10.0..=1e6, "Hz");
 const TIME: Plausible = Plausible(Dimension::Time, 0.0..=1.0, "s");
@@ -128,6 +130,8 @@ impl Zone {
             "earliest" => set(|c| &mut c.earliest_s, Some(TIME.one(value)?)),
             "p_window" => set(|c| &mut c.p_window_s, Some(TIME.one(value)?)),
             "hole_diameter" => set(|c| &mut c.hole_diameter_m, Some(HOLE.one(value)?)),
+            "casing" if value.as_bool() == Some(false) => set(|c| &mut c.casing_diameter_m, Some(0.0)),
+            "casing" => set(|c| &mut c.casing_diameter_m, Some(HOLE.one(value)?)),
             "density" => set(|c| &mut c.density_kg_m3, Some(DENSITY.one(value)?)),
             "fluid_velocity" => set(|c| &mut c.fluid_velocity_m_s, Some(FLUID_VELOCITY.one(value)?)),
             "fluid_density" => set(|c| &mut c.fluid_density_kg_m3, Some(FLUID_DENSITY.one(value)?)),

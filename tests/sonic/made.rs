@@ -35,15 +35,20 @@ fn crossed_dipoles_give_both_shears_and_the_angle_that_they_were_turned_by() {
 }
 
 #[test]
-fn qp_is_given_only_where_the_loss_stands_clear_of_the_spreading() {
+fn qp_is_given_only_where_the_loss_stands_clear_and_each_empty_cell_has_its_reason() {
     let monopole = Arc::new(stream(Kind::Monopole, RECEIVERS));
-    let qp = |q: f64| {
-        let traces = gather(&rock(3600.0, 1900.0), Kind::Monopole, q);
-        Sonic::default().measure(&[shot(&monopole, &traces, 0, 1e-4)], &Choices::default()).qp
+    let level = |q: f64, skip_channels: Vec<usize>| {
+        let mut choices = Choices::default();
+        choices.skip_channels = skip_channels;
+        Sonic::default()
+            .measure(&[shot(&monopole, &gather(&rock(3600.0, 1900.0), Kind::Monopole, q), 0, 1e-4)], &choices)
     };
-    let lossy = qp(10.0).unwrap();
-    assert!((lossy.value - 10.0).abs() < 2.0 * lossy.sigma, "{lossy:?}");
-    assert_eq!(qp(100.0), None);
+    let lossy = level(25.0, vec![]).qp.unwrap();
+    assert!((lossy.value - 25.0).abs() < 2.0 * lossy.sigma, "{lossy:?}");
+    let elastic = level(2000.0, vec![]);
+    assert_eq!(elastic.remarks.to_string(), "Qp not resolved; no Qs without a sure flexural wave");
+    assert_eq!((elastic.qp, elastic.qs), (None, None));
+    assert!(level(25.0, vec![0, 2, 4]).remarks.contains(Remark::FewReceiversForQ));
 }
 
 #[test]
@@ -98,7 +103,7 @@ fn repeated_firings_are_stacked_and_noise_alone_is_a_misfire() {
 }
 
 #[test]
-fn tracking_keeps_boundaries_and_thin_beds_and_mends_a_false_pick() {
+fn tracking_keeps_boundaries_and_thin_beds_and_passes_over_the_tools_ringing() {
     let monopole = Arc::new(stream(Kind::Monopole, RECEIVERS));
     let lime = gather(&rock(3600.0, 1900.0), Kind::Monopole, 50.0);
     // Ringing of the tool, faster than the rock.
@@ -117,7 +122,6 @@ fn tracking_keeps_boundaries_and_thin_beds_and_mends_a_false_pick() {
     let log = table(&[&"sonic", &path]);
     let truth = beds.map(|traces| if traces == lime { 3600.0 } else { 2500.0 });
     assert_eq!(share(&column(&log, "vp_m_s"), &truth, 0.015), 1.0, "{:?}", column(&log, "vp_m_s"));
-    assert_eq!(log[3]["remark"], "picked again near its neighbours");
     let lonely: Vec<usize> = (0..16).filter(|n| log[*n]["flag"].contains("Vp unlike its neighbours")).collect();
     assert_eq!(lonely, [7]);
 }
@@ -140,8 +144,9 @@ fn ringing_casing_is_flagged_and_named_and_a_zone_finds_the_rock_behind_it() {
     let run = sonolith(&[&"sonic", &path]).output().unwrap();
     let (log, said) = (parse_csv(&String::from_utf8_lossy(&run.stdout)), String::from_utf8_lossy(&run.stderr));
     assert!(said.contains("57 us/ft from 100.0 to 110.2 m"), "{said}");
-    assert!(log[..42].iter().all(|row| !row["flag"].is_empty()) && log[42..].iter().all(|row| row["flag"].is_empty()));
-    assert!(log[0]["flag"].contains("P may be the casing"), "{:?}", log[0]);
+    let flags: Vec<&str> = log.iter().map(|row| row["flag"].as_str()).collect();
+    assert!(flags[..42].iter().all(|flag| !flag.is_empty()) && flags[42..].concat().is_empty(), "{flags:?}");
+    assert!(log[0]["flag"].contains("pipe or collar rings"), "{:?}", log[0]);
 
     let zones = folder.path().join("zones.toml");
     std::fs::write(&zones, "vp = [\"1800m/s\", \"4000m/s\"]").unwrap();

@@ -50,17 +50,17 @@ fn zones_and_drawn_slownesses_hold_for_their_depths_alone() {
     .unwrap();
     let log = table(&[&"sonic", &well, &"--zones", &zones]);
     let vs = column(&log, "vs_m_s");
-    assert!(vs[1] < 1075.0 && vs[2] > 1090.0 && log[1]["remark"] == "dispersion not corrected", "{vs:?}");
+    assert!(vs[1] < 1075.0 && vs[2] > 1090.0 && log[1]["remark"].starts_with("dispersion not corrected"), "{vs:?}");
     assert_eq!(
-        (vs[3], vs[4], log[3]["remark"].as_str(), log[3]["vs_sigma_m_s"].as_str()),
-        (1250.0, 1000.0, "Vs is the user's", "")
+        (vs[3], vs[4], log[3]["remark"].contains("Vs is the user's"), log[3]["vs_sigma_m_s"].as_str()),
+        (1250.0, 1000.0, true, "")
     );
     assert_eq!([&log[6]["flag"], &log[7]["flag"]], ["", "no P arrival"]);
     assert!(
         log[0]["settings"].contains(env!("CARGO_PKG_VERSION"))
             && log[0]["settings"].contains("dispersion_correction=false")
     );
-    assert_eq!(table(&[&"sonic", &well, &"--no-corrections"])[3]["remark"], "");
+    assert!(!table(&[&"sonic", &well, &"--no-corrections"])[3]["remark"].contains("user"));
 
     for (text, cause) in
         [("vq = 1", "no such setting"), ("[[zone]]\ntop = 100", "in quotes with its unit"), ("[zone]\n", "[[zone]]")]
@@ -113,4 +113,23 @@ fn bad_input_names_its_cause_and_harms_nothing() {
     assert!(fails(&mut sonolith(&[&"sonic", &well, &"--hole-diameter", &"8.5"]), 2).contains("needs a unit"));
     assert_eq!((fs::read_to_string(&out).unwrap().as_str(), fs::read(&well).unwrap()), ("earlier", bytes));
     assert_eq!(share(&column(&table(&[&"sonic", &well, &"--offsets", &"3m:20cm"]), "vp_m_s"), &[2500.0; 8], 0.01), 1.0);
+}
+
+#[test]
+fn casing_is_stated_by_an_option_or_a_zone_and_depths_can_be_shifted() {
+    let folder = tempfile::tempdir().unwrap();
+    let (well, zones) = (shale_well(folder.path(), &[]), folder.path().join("zones.toml"));
+    fs::write(&zones, "[[zone]]\ntop = '99m'\ncasing = false").unwrap();
+    let log = table(&[&"sonic", &well, &"--casing", &"7in", &"--zones", &zones, &"--depth-shift", &"-2m"]);
+    assert_eq!(column(&log, "depth_m")[..2], [98.0, 98.25]);
+    let has_qs: Vec<bool> = log.iter().map(|row| !row["qs"].is_empty()).collect();
+    assert_eq!(
+        has_qs,
+        [false, false, false, false, true, true, true, true],
+        "an open hole's Qs does not hold in casing"
+    );
+    assert!(log[0]["settings"].contains("casing: 0.177") && log[0]["settings"].contains("depth_shift: -2 m"));
+    for (option, value) in [("--casing", "7ft"), ("--resolution", "0m"), ("--source-side", "left")] {
+        assert!(fails(&mut sonolith(&[&"sonic", &well, &option, &value]), 2).contains(option));
+    }
 }

@@ -55,10 +55,12 @@ pub fn shot(stream: &Arc<Stream>, traces: &Array2<f64>, level: usize, noise: f64
 }
 
 pub fn record(folder: &Path, shots: impl IntoIterator<Item = Shot>) -> PathBuf {
-    let path = folder.join("well.h5");
-    let mut writer = Writer::create(&path).unwrap();
+    let (written, path) = (folder.join("written.h5"), folder.join("well.h5"));
+    let mut writer = Writer::create(&written).unwrap();
     shots.into_iter().for_each(|shot| writer.push(shot).unwrap());
     writer.finish().unwrap();
+    // A program that another test started meanwhile has inherited the writer's lock. A copy has none.
+    std::fs::copy(&written, &path).unwrap();
     path
 }
 

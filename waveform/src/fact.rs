@@ -27,6 +27,8 @@ pub const RECEIVER_X_M: &str = "receiver_x_m";
 pub const DEPTH_M: &str = "depth_m";
 /// Diameter of the borehole.
 pub const HOLE_DIAMETER_M: &str = "hole_diameter_m";
+/// Outside diameter of the casing, where there is one.
+pub const CASING_DIAMETER_M: &str = "casing_diameter_m";
 /// Bulk density of the rock.
 pub const DENSITY_KG_M3: &str = "density_kg_m3";
 /// Speed of sound in the borehole fluid.

@@ -10,12 +10,13 @@ use std::sync::Arc;
 /// Facts whose lists run over the channels, even in a stream with as many shots as channels.
 const PER_CHANNEL: [&str; 5] = [fact::OFFSET_M, fact::COMPONENT, fact::RECEIVER_X_M, fact::GAIN, fact::ZERO];
 /// Facts that have one value for each shot.
-const PER_SHOT: [&str; 17] = [
+const PER_SHOT: [&str; 18] = [
     fact::DT_S,
     fact::T0_S,
     fact::SOURCE_X_M,
     fact::DEPTH_M,
     fact::HOLE_DIAMETER_M,
+    fact::CASING_DIAMETER_M,
     fact::DENSITY_KG_M3,
     fact::FLUID_VELOCITY_M_S,
     fact::FLUID_DENSITY_KG_M3,

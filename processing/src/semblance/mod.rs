@@ -127,10 +127,9 @@ impl Coherence {
         self.values.as_slice()[slowness * self.shape.cells() + self.shape.cell(start)]
     }
 
-    /// Coherence at every slowness, in one window.
-    pub(crate) fn column(&self, start: usize) -> impl Iterator<Item = f32> {
-        let values = &self.values.as_slice()[self.shape.cell(start)..];
-        values.iter().step_by(self.shape.cells()).take(self.slownesses).copied()
+    /// Coherence at every slowness in one window: values from the first on, and how far apart they are.
+    pub(crate) fn column(&self, start: usize) -> (&[f32], usize) {
+        (&self.values.as_slice()[self.shape.cell(start)..], self.shape.cells())
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Choices {
     pub fluid_velocity_m_s: Option<f64>,
     /// Replaces the recording's fluid density.
     pub fluid_density_kg_m3: Option<f64>,
+    /// Replaces the recording's outside diameter of the casing. Zero is an open hole.
+    pub casing_diameter_m: Option<f64>,
     /// Where to look for Vp.
     pub vp_m_s: Option<RangeInclusive<f64>>,
     /// Where to look for Vs.

@@ -1,6 +1,7 @@
 //! Mending a gather: gaps, spikes, offsets and hum, dead and reversed channels.
 
-use super::gather::{Gather, MOST_RECEIVERS, dot, peak};
+use super::gather::{Gather, MOST_RECEIVERS};
+use super::simd::{dot, peak, widely};
 use super::{Marks, Remark, polarity};
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
@@ -43,15 +44,20 @@ impl Work {
         let trace = &mut self.trace;
         trace.resize(shot.stream().samples, 0.0);
         shot.trace_into(channel, trace);
-        if !dot(trace, trace).is_finite() {
-            fill_gaps(trace);
-        }
-        if remove_spikes(trace, &mut self.roughness) {
-            remarks.insert(Remark::Spikes);
-        }
-        if is_clipped(trace) {
-            remarks.insert(Remark::Clipped);
-        }
+        widely(
+            #[inline(always)]
+            || {
+                if !dot(trace, trace).is_finite() {
+                    fill_gaps(trace);
+                }
+                if remove_spikes(trace, &mut self.roughness) {
+                    remarks.insert(Remark::Spikes);
+                }
+                if is_clipped(trace) {
+                    remarks.insert(Remark::Clipped);
+                }
+            },
+        );
         trace
     }
 
@@ -66,12 +72,19 @@ impl Work {
             self.trends.len() - 1
         });
         let terms = 2 + (4.0 * MAINS_HZ * samples as f64 * gather.dt_s).min(MOST_TREND_TERMS as f64) as usize;
-        for trace in gather.traces_mut() {
-            for term in self.trends[known].1.chunks_exact(samples).take(terms.min(samples / 16)) {
-                let share = dot(trace, term);
-                trace.iter_mut().zip(term).for_each(|(x, t)| *x -= share * t);
-            }
-        }
+        widely(
+            #[inline(always)]
+            || {
+                for trace in gather.traces_mut() {
+                    for term in self.trends[known].1.chunks_exact(samples).take(terms.min(samples / 16)) {
+                        let share = dot(trace, term);
+                        for (x, t) in trace.iter_mut().zip(term) {
+                            *x -= share * t;
+                        }
+                    }
+                }
+            },
+        );
     }
 
     /// Finds the dominant frequency and turns reversed channels. False if the gather is noise alone.
@@ -170,6 +183,7 @@ fn bridge(trace: &mut [f32], start: usize, end: usize) {
 
 /// Roughness is a sample's distance from the cubic through its four neighbours. A lone spike leaves a pattern in it
 /// that no wave does, even one of four samples to the period.
+#[inline(always)]
 fn remove_spikes(trace: &mut [f32], roughness: &mut Vec<f32>) -> bool {
     const PATTERN: [f32; 9] = [0.0, 0.0, 1.0 / 6.0, -2.0 / 3.0, 1.0, -2.0 / 3.0, 1.0 / 6.0, 0.0, 0.0];
     let length = trace.len();
@@ -191,7 +205,9 @@ fn remove_spikes(trace: &mut [f32], roughness: &mut Vec<f32>) -> bool {
     }
     // Spikes would set a mean square themselves, so the scale comes from the quieter half of sixteen stretches.
     let mut stretches = [f32::MAX; 16];
-    stretches.iter_mut().zip(roughness.chunks(length.div_ceil(16))).for_each(|(most, part)| *most = peak(part));
+    for (most, part) in stretches.iter_mut().zip(roughness.chunks(length.div_ceil(16))) {
+        *most = peak(part);
+    }
     let mut sorted = stretches;
     let least = 0.5 * SPIKE_ROUGHNESS * *sorted.select_nth_unstable_by(6, f32::total_cmp).1;
 
@@ -228,6 +244,7 @@ fn remove_burst(trace: &mut [f32], at: usize) -> bool {
     true
 }
 
+#[inline(always)]
 fn is_clipped(trace: &[f32]) -> bool {
     // A converter's two rails differ by one count.
     let rail = peak(trace) * (1.0 - 1e-4);

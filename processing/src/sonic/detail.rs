@@ -2,7 +2,7 @@
 
 use super::filter::Filtered;
 use super::gather::Gather;
-use super::station::Setting;
+use super::setting::Setting;
 use super::{Choices, Level, PhasePoint, Sonic, flexural, stoneley};
 use crate::semblance::{Coherence, Semblance};
 use ndarray::{Array2, ArrayView2};
@@ -47,23 +47,26 @@ impl Sonic {
     /// [`Sonic::measure`], with the gathers that it used.
     pub fn inspect(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Vec<Detail>) {
         self.dipoles[0].offsets_m.clear();
-        let (level, dipole) = self.measure_with_fit(shots, choices);
-        let (setting, tools) = (Setting::new(shots, choices), &mut self.tools);
+        let setting = Setting::new(shots, choices);
+        let (level, dipole) = self.measure_in(shots, &setting);
+        let (tools, p_s_m) = (&mut self.tools, level.compressional.map(|p| p.slowness_s_m.value));
         let [low, high] = &self.monopoles;
         let mut details = Vec::new();
         for (gather, is_stoneley) in
             [(high, false), (low, true)].into_iter().filter(|(gather, _)| gather.receivers() > 0)
         {
             let mut detail = Detail::new(gather, Kind::Monopole, is_stoneley);
-            if (is_stoneley || low.receivers() == 0) && stoneley::measure(gather, &setting, tools).is_some() {
+            let serves_stoneley = level.stoneley.is_some() && (is_stoneley || low.receivers() == 0);
+            if serves_stoneley && stoneley::measure(gather, p_s_m, &setting, tools).is_ok() {
                 detail.dispersion.clone_from(&tools.dispersion.points);
             }
             details.push(detail);
         }
         if self.dipoles[0].receivers() > 0 {
             let mut detail = Detail::new(&self.dipoles[0], Kind::Dipole, false);
-            let p_s_m = level.compressional.map(|p| p.slowness_s_m.value);
-            if dipole.is_some() && flexural::measure(&mut self.dipoles[0], p_s_m, &setting, tools).is_some() {
+            if let Some(dipole) = &dipole
+                && flexural::measure(&mut self.dipoles[0], &dipole.monopole, &setting, tools).is_some()
+            {
                 detail.dispersion.clone_from(&tools.dispersion.points);
             }
             if let Some(fit) = dipole.and_then(|dipole| dipole.fit) {

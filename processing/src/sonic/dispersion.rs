@@ -2,9 +2,11 @@
 
 use super::condition::Spectra;
 use super::filter::Filtered;
-use super::gather::{MOST_RECEIVERS, dot, peak};
-use super::moveout::{Aligned, Line};
+use super::gather::MOST_RECEIVERS;
+use super::line::Line;
+use super::moveout::Aligned;
 use super::search::Cell;
+use super::simd::{angle, dot, peak};
 use realfft::num_complex::Complex32;
 use sonolith_waveform::Estimate;
 use std::f64::consts::{PI, TAU};
@@ -156,7 +158,7 @@ fn fit(values: &[Complex32], offsets_m: &[f64], noise: f64, omega: f64, sizes: &
     let mut power = 0.0;
     for (value, offset) in values.iter().zip(offsets_m) {
         let step = *value * before.conj();
-        phase += f64::from(step.im.atan2(step.re));
+        phase += f64::from(angle(step.re, step.im));
         before = *value;
         let weight = f64::from(value.norm_sqr());
         line.add(offset - offsets_m[0], phase, weight);

@@ -1,29 +1,48 @@
-//! Shear velocity and Q from a dipole, by fitting the flexural mode to the measured dispersion over the whole band.
+//! Shear velocity and Q from a dipole.
+//!
+//! The candidates are the flexural mode fitted to the measured dispersion, and the front of the wave, which travels at
+//! nearly the shear speed. The fit is the more precise in a uniform hole. The front is the safer among thin beds,
+//! whose echoes come after it. The costly fits through layers are made only where the open hole leaves a misfit.
 
+use super::arrivals::{Reading, Scan};
+use super::attenuation::unfit_for_q;
 use super::choices::slownesses;
+use super::evidence::{above_mudrock, bell};
+use super::filter::Filtered;
 use super::gather::Gather;
-use super::head_waves::{LEAST_RATIO, LEAST_SLOWNESS_S_M, WEAK_SIGMA};
-use super::station::{Setting, Tools};
-use super::stoneley::MOST_SLOWNESS_S_M;
-use super::{Arrival, Flag, Marks, Remark, inversion};
+use super::head_waves::{LEAST_RATIO, LEAST_SLOWNESS_S_M};
+use super::inversion::{Curve, Fit};
+use super::passage::Passage;
+use super::score::{Candidate, Features, Question, Scorer};
+use super::search::GUIDED_PERIODS;
+use super::setting::Setting;
+use super::simd::peak;
+use super::station::Tools;
+use super::verdict::Verdict;
+use super::wall::Wall;
+use super::{Arrival, Flag, Marks, PhasePoint, Remark, stoneley};
 use sonolith_waveform::Estimate;
 
 /// The pass band, as shares of the dominant frequency.
 const BAND: (f64, f64) = (0.12, 2.0);
 /// The flexural wave's energy is no later than this factor of what its slowness says.
 const LATENESS: f64 = 2.2;
-/// What the model leaves out at all frequencies alike, as a share of the slowness and of the correction.
-const BIAS: f64 = 0.004;
-const CORRECTION_BIAS: f64 = 0.05;
-/// Velocity changes by this share, over Q, in the octave or so between the source's frequency and the wave's.
-const OCTAVE_BIAS: f64 = 0.2;
+/// The front begins where it has this share of the peak. Before that, there are only the dipole's own P waves.
+const BREAK_SHARE: f32 = 0.06;
+const MOST_RIDGES: usize = 2;
+/// A front whose receivers are this alike is one wave, so that a bend in it is the rock's.
+const CLEAN_FRONT: f64 = 0.8;
 /// An uncorrected dipole reads slow by up to twice this.
 const UNCORRECTED_BIAS: f64 = 0.06;
 /// A misfit above this share of the slowness means that the wave is not the model's.
 const POOR_FIT: f64 = 0.03;
-/// What loss in compression adds to the mode's, as a share of it.
-const Q_BIAS: f64 = 0.05;
-/// A Qs whose inverse is less certain than this share is not given.
+/// An altered ring is tried where the open hole leaves this chi-square, or has to be this many sigmas too wide.
+const RING_CHI_SQUARE: f64 = 2.0;
+const RING_PULL: f64 = 2.0;
+/// The mode only slows with frequency. Where low frequencies are slower by this share, they are another wave's.
+const OTHER_WAVE: f64 = 0.025;
+/// A Qs is given if it is this likely to be right, and if its sigma is under this share.
+const LIKELY_Q: f64 = 0.9;
 const RESOLVED_Q: f64 = 0.3;
 
 /// The leaky P wave matters where Vp is under this multiple of the fluid's speed...
@@ -31,27 +50,45 @@ pub(super) const LEAKY_VP: f64 = 1.8;
 /// ...and has passed by this multiple of the fluid's travel time.
 const LEAKY_LATENESS: f64 = 1.4;
 
+/// The places of the fits among the candidates. The fronts come after them.
+const OPEN: usize = 0;
+const LAYERED: usize = 1;
+const UPPER_BAND: usize = 2;
+const FITS: usize = 3;
+
+/// What the monopole has given.
+#[derive(Clone, Copy)]
+pub(super) struct Monopole {
+    /// The P slowness, if it is sure.
+    pub(super) p_s_m: Option<f64>,
+    pub(super) stoneley: Option<Arrival>,
+    /// The probability that a pipe or a collar rings.
+    pub(super) steel: f64,
+}
+
 /// What a dipole gives.
 #[derive(Clone, Copy)]
 pub(super) struct Flexural {
-    pub(super) shear: Arrival,
-    pub(super) qs: Option<Estimate>,
-    pub(super) fit: Option<inversion::Fit>,
+    pub(super) shear: Verdict,
+    pub(super) qs: Result<Estimate, Remark>,
+    pub(super) fit: Option<Fit>,
+    pub(super) passage: Option<Passage>,
     pub(super) flags: Marks<Flag>,
     pub(super) remarks: Marks<Remark>,
+    pub(super) monopole: Monopole,
 }
 
 /// In slow rock a dipole sends a leaky P wave ahead of the flexural one, and a high-pitched source makes it the louder.
-/// If the first fit fails there, that wave is muted in `raw` and the fit is tried again.
+/// If no fit holds there, that wave is muted in `raw` and what is left is read.
 pub(super) fn measure(
     raw: &mut Gather,
-    p_s_m: Option<f64>,
+    monopole: &Monopole,
     setting: &Setting<'_>,
     tools: &mut Tools,
 ) -> Option<Flexural> {
-    let first = fit(raw, p_s_m, setting, tools);
-    let fluid_s_m = setting.hole.fluid_velocity_m_s.value.recip();
-    if first.is_some_and(|found| found.flags.is_empty()) || p_s_m.is_none_or(|p| p * LEAKY_VP < fluid_s_m) {
+    let first = read(raw, monopole, setting, tools);
+    let fluid_s_m = setting.fluid_s_m();
+    if first.is_some_and(|found| found.flags.is_empty()) || monopole.p_s_m.is_none_or(|p| p * LEAKY_VP < fluid_s_m) {
         return first;
     }
     let (samples, period) = (raw.samples, raw.period());
@@ -61,79 +98,225 @@ pub(super) fn measure(
             *x *= ((n as f64 - end) / (2.0 * period)).clamp(0.0, 1.0) as f32;
         }
     }
-    let second = tools.condition.survey(raw).then(|| fit(raw, p_s_m, setting, tools)).flatten();
+    let second = tools.condition.survey(raw).then(|| read(raw, monopole, setting, tools)).flatten();
     second.filter(|found| found.flags.is_empty()).or(first).or(second)
 }
 
-fn fit(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tools) -> Option<Flexural> {
-    let Tools { filtered, search, aligned, dispersion, condition } = tools;
-    let choices = setting.choices;
+fn read(raw: &Gather, monopole: &Monopole, setting: &Setting<'_>, tools: &mut Tools) -> Option<Flexural> {
+    let plain = analyse(raw, monopole.p_s_m, setting, tools);
+    let Tools { filtered, aligned, arrivals, dispersion, scorer, .. } = tools;
+    let (mut flags, mut remarks) = (Marks::<Flag>::default(), Marks::<Remark>::default());
+    if setting.choices.skip_dispersion_correction {
+        remarks.insert(Remark::Uncorrected);
+        let shear = Verdict { arrival: plain?, index: 0, probability: 1.0, rival_s_m: None };
+        let qs = Err(Remark::NoFlexuralForQs);
+        return Some(Flexural { shear, qs, fit: None, passage: None, flags, remarks, monopole: *monopole });
+    }
+
+    let (gather, hole, fronts) = (&filtered.gather, &setting.hole, &arrivals.readings[..]);
+    let curve =
+        plain.map(|plain| Curve { dispersion, gather, p_s_m: monopole.p_s_m, hole, reference_hz: plain.frequency_hz });
+    let (fastest, reversal) = fastest_point(&dispersion.points);
+    let front = fronts.iter().max_by(|a, b| clearness(a, filtered).total_cmp(&clearness(b, filtered)));
+    // A uniform hole's mode is no model of a wave that crosses beds within the array.
+    let in_beds = front.is_some_and(|front| front.is_bent(gather) && front.similarity > CLEAN_FRONT);
+    let fits = curve
+        .filter(|_| !in_beds)
+        .map_or([None; FITS], |curve| fit(&curve, (reversal > OTHER_WAVE).then_some(fastest)));
+    let evidence =
+        Evidence { fits: &fits, fronts, front, reversal, points: &dispersion.points, filtered, monopole, setting };
+
+    scorer.ask(Question::Flexural);
+    for index in 0..FITS + fronts.len() {
+        if let Some(candidate) = evidence.candidate(index)
+            && let Some(prior) = setting.shear.log_odds(candidate.value.exp())
+        {
+            scorer.offer(index, candidate, prior);
+        }
+    }
+    let answer = scorer.answer()?;
+    let chosen_front = answer.index.checked_sub(FITS).map(|index| &fronts[index]);
+    let shear = Verdict::new(answer, chosen_front.map(|reading| reading.arrival).or(plain)?)?;
+
+    let fit = fits.get(answer.index).copied().flatten().or(fits[LAYERED]).or(fits[OPEN]);
+    if !shear.is_sure() {
+        flags.insert(if fit.is_some_and(|fit| fit.misfit > POOR_FIT) { Flag::PoorFit } else { Flag::WeakShear });
+    }
+    remarks.merge(hole.assumed);
+    if answer.index == LAYERED && hole.casing_diameter_m.is_none() {
+        remarks.insert(Remark::AlteredWall);
+    }
+    let qs = evidence.shear_q(&shear, scorer);
+    let passage = chosen_front.or(front).and_then(|reading| Passage::of(reading, filtered, aligned));
+    Some(Flexural { shear, qs, fit, passage, flags, remarks, monopole: *monopole })
+}
+
+/// Leaves the wave's fronts and its dispersion in `tools`, and gives its plain moveout.
+fn analyse(raw: &Gather, p_s_m: Option<f64>, setting: &Setting<'_>, tools: &mut Tools) -> Option<Arrival> {
+    let Tools { filtered, search, aligned, arrivals, dispersion, condition, .. } = tools;
+    let (choices, fluid_s_m) = (setting.choices, setting.fluid_s_m());
     let centre_hz = choices.dipole_band_hz.as_ref().map_or(raw.dominant_hz, |band| (band.start() * band.end()).sqrt());
     filtered.take(raw, BAND.0 * centre_hz, BAND.1 * centre_hz);
     filtered.gather.dominant_hz = centre_hz;
     let gather = &filtered.gather;
+    arrivals.readings.clear();
+    dispersion.points.clear();
 
     let by_record_end = gather.time_s(gather.samples as f64) / gather.nearest_m();
-    let automatic = (LEAST_RATIO * p_s_m.unwrap_or(LEAST_SLOWNESS_S_M), MOST_SLOWNESS_S_M);
+    let automatic = (LEAST_RATIO * p_s_m.unwrap_or(LEAST_SLOWNESS_S_M), stoneley::MOST_SLOWNESS_S_M);
     let (least, most) = slownesses(&choices.vs_m_s, automatic);
     // The mode is slower than the shear wave itself.
     let range = Some((least, (1.4 * most).min(by_record_end).min(latest(gather)))).filter(|range| range.0 < range.1)?;
-    search.run(filtered, range, gather.earliest(range.1));
+    search.run(filtered, range, gather.earliest(range.1), GUIDED_PERIODS);
+    let (most_ridges, break_share) = (MOST_RIDGES, BREAK_SHARE);
+    let scan = Scan { slownesses_s_m: range, fluid_s_m, most_ridges, break_share, earliest_s: None, window_s: None };
+    arrivals.find(filtered, search, &scan, aligned);
+
     let cell = search.strongest(gather, range, LATENESS)?;
     // The front of the wave travels at the shear speed, which in slow rock is not far ahead of the rest.
-    let front = if cell.slowness_s_m * setting.hole.fluid_velocity_m_s.value > 1.2 { 0.8 } else { 0.55 };
+    let front = if cell.slowness_s_m > 1.2 * fluid_s_m { 0.8 } else { 0.55 };
     let earliest = gather.earliest(least.max(front * cell.slowness_s_m));
     dispersion.take(filtered, cell, earliest, (aligned, &mut condition.spectra));
     if let Some(band) = &choices.dipole_band_hz {
         dispersion.points.retain(|point| band.contains(&point.frequency_hz));
     }
-
-    if dispersion.points.len() < 2 {
-        return None;
-    }
-    let powers = dispersion.points.iter().map(|point| (point.amplitude.powi(2), point));
-    let mean = |of: fn(&super::PhasePoint) -> f64| {
-        powers.clone().map(|(power, point)| power * of(point)).sum::<f64>() / powers.clone().map(|x| x.0).sum::<f64>()
-    };
-    let plain = mean(|point| point.slowness_s_m.value);
-    let shear = Arrival {
+    let plain = mean_by_power(&dispersion.points, |point| point.slowness_s_m.value);
+    (dispersion.points.len() >= 2).then(|| Arrival {
         slowness_s_m: Estimate::new(plain, UNCORRECTED_BIAS * plain),
         time_s: gather.time_s(dispersion.start as f64),
-        coherence: mean(|point| point.coherence),
-        frequency_hz: mean(|point| point.frequency_hz),
-    };
-    let mut found = Flexural { shear, qs: None, fit: None, flags: Marks::default(), remarks: Marks::default() };
-    if choices.skip_dispersion_correction {
-        found.remarks.insert(Remark::Uncorrected);
-        return Some(found);
-    }
+        coherence: mean_by_power(&dispersion.points, |point| point.coherence),
+        frequency_hz: mean_by_power(&dispersion.points, |point| point.frequency_hz),
+    })
+}
 
-    let fit = inversion::invert(dispersion, gather, p_s_m, &setting.hole, shear.frequency_hz)?;
-    let slowness = fit.model.vs_m_s.recip();
-    let sigma = fit
-        .sigma
-        .hypot(BIAS)
-        .hypot(CORRECTION_BIAS * fit.correction)
-        .hypot(OCTAVE_BIAS * fit.loss.value.clamp(0.0, 0.1));
-    found.shear.slowness_s_m = Estimate::new(slowness, sigma * slowness);
-    found.fit = Some(fit);
-    found.remarks = setting.hole.assumed;
-    if fit.misfit > POOR_FIT {
-        found.flags.insert(Flag::PoorFit);
-    } else if gather.receivers() >= 4 && !gather.remarks.contains(Remark::Clipped) {
-        let loss = Estimate::new(fit.loss.value, fit.loss.sigma.hypot(Q_BIAS * fit.loss.value));
-        found.qs = (loss.sigma < RESOLVED_Q * loss.value).then(|| loss.reciprocal());
-    }
-    if sigma > WEAK_SIGMA || shear.coherence < 0.7 {
-        found.flags.insert(Flag::WeakShear);
-    }
-    (least * 0.9..most * 1.1).contains(&slowness).then_some(found)
+fn mean_by_power(points: &[PhasePoint], of: impl Fn(&PhasePoint) -> f64) -> f64 {
+    let power: f64 = points.iter().map(|point| point.amplitude.powi(2)).sum();
+    points.iter().map(|point| point.amplitude.powi(2) * of(point)).sum::<f64>() / power
 }
 
 /// The greatest slowness of a wave that could be the last loud thing at the nearest receiver.
 fn latest(gather: &Gather) -> f64 {
     let near = gather.traces().next().unwrap_or_default();
-    let loud = 0.25 * super::gather::peak(near);
+    let loud = 0.25 * peak(near);
     let last = near.iter().rposition(|x| x.abs() >= loud).unwrap_or(0);
-    gather.time_s(last as f64 + gather.period()) / gather.nearest_m()
+    gather.time_s(last as f64 + 2.0 * gather.period()) / gather.nearest_m()
+}
+
+/// The fastest of the strong frequencies, and the share by which the strong ones below it are surely slower. An
+/// off-centre dipole makes such a curve: its low frequencies are the Stoneley wave's.
+fn fastest_point(points: &[PhasePoint]) -> (usize, f64) {
+    const STRONG: f64 = 0.25;
+    let bound = |point: &PhasePoint, sigmas: f64| point.slowness_s_m.value + sigmas * point.slowness_s_m.sigma;
+    let strong = points.iter().enumerate().filter(|(_, point)| point.amplitude > STRONG);
+    let Some((index, fastest)) = strong.clone().min_by(|a, b| bound(a.1, 1.0).total_cmp(&bound(b.1, 1.0))) else {
+        return (0, 0.0);
+    };
+    let slowest_below = strong.take_while(|(n, _)| *n < index).map(|(_, point)| bound(point, -1.0)).fold(0.0, f64::max);
+    (index, (slowest_below / bound(fastest, 1.0) - 1.0).max(0.0))
+}
+
+fn fit(curve: &Curve<'_>, upper_band_from: Option<usize>) -> [Option<Fit>; FITS] {
+    let open = curve.invert(Wall::Open, 0);
+    let unexplained = open.is_some_and(|open| open.chi_square > RING_CHI_SQUARE || open.pulls[1] > RING_PULL);
+    let wall = Wall::cased(curve.hole).or((unexplained && upper_band_from.is_none()).then_some(Wall::Altered));
+    [
+        open,
+        wall.and_then(|wall| curve.invert(wall, 0)),
+        upper_band_from.and_then(|first| curve.invert(Wall::Open, first)),
+    ]
+}
+
+/// Ranks the fronts: the clearest is a coherent one with little ahead of it.
+fn clearness(front: &Reading, filtered: &Filtered) -> f64 {
+    front.similarity.powi(4) * front.amplitude / (front.amplitude + front.lead + 0.02 * f64::from(filtered.peak))
+}
+
+/// All that the candidates of one dipole gather are scored on.
+struct Evidence<'a> {
+    fits: &'a [Option<Fit>; FITS],
+    fronts: &'a [Reading],
+    /// The clearest of them.
+    front: Option<&'a Reading>,
+    reversal: f64,
+    points: &'a [PhasePoint],
+    filtered: &'a Filtered,
+    monopole: &'a Monopole,
+    setting: &'a Setting<'a>,
+}
+
+impl Evidence<'_> {
+    /// A fit is scored with the clearest front beside it, and a front with the open hole's fit.
+    fn candidate(&self, index: usize) -> Option<Candidate> {
+        let (slowness, fit, front) = match index.checked_sub(FITS) {
+            None => (self.fits[index]?.model.shear_s_m(), self.fits[index], self.front),
+            Some(n) => (self.fronts[n].slowness_s_m(), self.fits[OPEN], Some(&self.fronts[n])),
+        };
+        let (hole, fluid_s_m) = (&self.setting.hole, self.setting.fluid_s_m());
+        let of_front = front.map(|front| front.features(self.fronts, self.filtered, fluid_s_m));
+        let of_fit = fit.map_or([0.0; 8], |fit| {
+            let [_, radius, _, _, ring, _] = fit.pulls.map(f64::asinh);
+            let [sigma, misfit, correction] = [fit.sigma, fit.misfit, fit.correction].map(|x| (x + 2e-3).ln());
+            [
+                1.0,
+                sigma,
+                misfit,
+                (fit.chi_square + 0.1).ln(),
+                correction,
+                fit.lowest_excess.clamp(-0.2, 0.2),
+                radius,
+                ring,
+            ]
+        });
+        let apart = |other: Option<f64>| other.map_or(0.0, |other| (50.0 * (slowness / other).ln()).asinh());
+        let [from_open, from_layered] = [OPEN, LAYERED].map(|n| apart(self.fits[n].map(|fit| fit.model.shear_s_m())));
+        let from_front = apart(self.front.map(Reading::slowness_s_m));
+        let among_others = [
+            f64::from(index == OPEN),
+            f64::from(index == LAYERED),
+            f64::from(index == UPPER_BAND),
+            f64::from(self.fits[LAYERED].is_some()),
+            from_open,
+            from_layered,
+            from_front,
+            from_open.abs() + from_front.abs(),
+        ];
+        // A dipole sends next to nothing at low frequency, and a monopole much.
+        let low = |point: &PhasePoint| f64::from(point.frequency_hz < 0.45 * self.filtered.gather.dominant_hz);
+        let stoneley_s_m = self.monopole.stoneley.map_or(0.0, |stoneley| stoneley.slowness_s_m.value);
+        let of_hole = [
+            (slowness / fluid_s_m).ln(),
+            (self.filtered.gather.dominant_hz * hole.diameter_m.value * slowness).ln(),
+            (self.reversal + 0.01).ln(),
+            (mean_by_power(self.points, low) + 1e-3).ln(),
+            mean_by_power(self.points, |point| bell((point.slowness_s_m.value / stoneley_s_m - 1.0) / 0.03)),
+            f64::from(hole.casing_diameter_m.is_some()),
+            f64::from(hole.assumed.contains(Remark::AssumedHole)),
+            self.monopole.steel,
+            f64::from(self.monopole.p_s_m.is_some()),
+            self.monopole.p_s_m.map_or(0.0, |p_s_m| above_mudrock(p_s_m, slowness)),
+        ];
+        let features = of_front.unwrap_or(Features::default().with([0.0; 25])).with(of_fit).with(among_others);
+        let features = features.with(of_hole).with(stoneley::evidence(self.monopole.stoneley, slowness, self.setting));
+        Some(Candidate { value: slowness.ln(), features })
+    }
+
+    /// The open hole's Qs, with a sigma that counts how well that model suits the wave.
+    fn shear_q(&self, shear: &Verdict, scorer: &mut Scorer) -> Result<Estimate, Remark> {
+        unfit_for_q(&self.filtered.gather).map_or(Ok(()), Err)?;
+        if !shear.is_sure() {
+            return Err(Remark::NoFlexuralForQs);
+        }
+        let is_open = shear.index != LAYERED && self.setting.hole.casing_diameter_m.is_none();
+        let (open, candidate) =
+            self.fits[OPEN].zip(self.candidate(OPEN)).filter(|_| is_open).ok_or(Remark::NotOpenForQs)?;
+        let Estimate { value: loss, sigma } = open.loss;
+        if !(0.0..2.0 * RESOLVED_Q * loss).contains(&sigma) {
+            return Err(Remark::QsUnresolved);
+        }
+        scorer.ask(Question::ShearQ);
+        let features = candidate.features.with([(sigma / loss).ln(), sigma.ln()]);
+        scorer.offer(0, Candidate { value: -loss.ln(), features }, 0.0);
+        let answer = scorer.answer().filter(|answer| answer.probability > LIKELY_Q).ok_or(Remark::NotOpenForQs)?;
+        (answer.sigma < RESOLVED_Q).then(|| Estimate::new(1.0 / loss, answer.sigma / loss)).ok_or(Remark::QsUnresolved)
+    }
 }

@@ -30,7 +30,7 @@ pub fn check_stream(shot: &Shot) -> Result<(), StreamError> {
         return fail(format!("its kind is {}; say `--kind monopole` or `--kind dipole`", stream.kind));
     }
     if stream.channels < 2 {
-        return fail("it has one receiver, and a slowness needs two or more; name every receiver's file".into());
+        return fail("it has one receiver, and a slowness needs two or more; name every receiver's file, or ask for its times alone with --first-arrivals".into());
     }
     let Some(offsets) = shot.per_channel(fact::OFFSET_M) else {
         return fail(
@@ -66,6 +66,8 @@ pub(super) struct Gather {
     /// One trace after another.
     pub(super) data: Vec<f32>,
     pub(super) offsets_m: Vec<f64>,
+    /// The offset of the whole array's midpoint, whatever receivers are left out.
+    pub(super) middle_m: f64,
     pub(super) samples: usize,
     pub(super) dt_s: f64,
     pub(super) t0_s: f64,
@@ -82,6 +84,8 @@ impl Gather {
         let (channels, offsets) = (first.stream().channels, first.fact(fact::OFFSET_M));
         let offset = |channel| offsets?.number_for(channel).filter(|at| wanted(channel) && OFFSETS_M.contains(at));
         (self.samples, self.dt_s, self.t0_s) = (first.stream().samples, first.dt_s(), first.t0_s());
+        let all_m = (0..channels).filter_map(|channel| offsets?.number_for(channel));
+        self.middle_m = 0.5 * (all_m.clone().fold(f64::INFINITY, f64::min) + all_m.fold(0.0, f64::max));
         self.remarks = Marks::default();
         self.offsets_m.clear();
         if SAMPLES.contains(&self.samples) && INTERVALS_S.contains(&self.dt_s) {
@@ -125,7 +129,7 @@ impl Gather {
     pub(super) fn shape_like(&mut self, other: &Gather, step: usize) {
         self.offsets_m.clone_from(&other.offsets_m);
         (self.samples, self.dt_s, self.t0_s) = (other.samples.div_ceil(step), other.dt_s * step as f64, other.t0_s);
-        (self.dominant_hz, self.remarks) = (other.dominant_hz, other.remarks);
+        (self.middle_m, self.dominant_hz, self.remarks) = (other.middle_m, other.dominant_hz, other.remarks);
         self.data.clear();
         self.data.resize(self.receivers() * self.samples, 0.0);
     }
@@ -136,6 +140,12 @@ impl Gather {
 
     pub(super) fn aperture_m(&self) -> f64 {
         self.offsets_m[self.receivers() - 1] - self.nearest_m()
+    }
+
+    /// The sum of squares of the offsets about their mean. One receiver's variance over this is that of a slope.
+    pub(super) fn leverage_m2(&self) -> f64 {
+        let mean_m = self.offsets_m.iter().sum::<f64>() / self.receivers() as f64;
+        self.offsets_m.iter().map(|offset| (offset - mean_m).powi(2)).sum()
     }
 
     /// The dominant period, in samples.
@@ -155,33 +165,4 @@ impl Gather {
     pub(super) fn earliest(&self, slowness_s_m: f64) -> f64 {
         self.sample(slowness_s_m * self.nearest_m())
     }
-}
-
-/// A dot product in sixteen partial sums, which the compiler turns into SIMD.
-#[inline]
-pub(super) fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<16>(), b[..length].as_chunks::<16>());
-    let mut sums = [0.0f32; 16];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..16 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let quarters: [f32; 4] = std::array::from_fn(|n| (sums[n] + sums[n + 4]) + (sums[n + 8] + sums[n + 12]));
-    quarters.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
-}
-
-/// The largest magnitude, in the same manner.
-#[inline]
-pub(super) fn peak(values: &[f32]) -> f32 {
-    let larger = |a: f32, b: f32| if b > a { b } else { a };
-    let (chunks, rest) = values.as_chunks::<16>();
-    let mut peaks = [0.0f32; 16];
-    for chunk in chunks {
-        for lane in 0..16 {
-            peaks[lane] = larger(peaks[lane], chunk[lane].abs());
-        }
-    }
-    peaks.iter().chain(rest).fold(0.0, |most, x| larger(most, x.abs()))
 }

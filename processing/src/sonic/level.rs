@@ -1,6 +1,8 @@
 //! What is measured at one depth.
 
 use super::ShearSource;
+use super::attenuation::Loss;
+use super::passage::Passage;
 use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_waveform::Estimate;
 use std::fmt;
@@ -64,8 +66,14 @@ pub struct Level {
     pub density_kg_m3: Option<f64>,
     /// Why a velocity is missing or doubtful. Empty if the level can be trusted.
     pub flags: Marks<Flag>,
-    /// What was mended or assumed on the way. The sigmas allow for it.
+    /// What was mended or assumed on the way, which the sigmas allow for; and why a Q or the Stoneley wave is missing.
     pub remarks: Marks<Remark>,
+    /// The times of P and of S at each receiver, for the comparison with other shots.
+    pub(super) passages: [Option<Passage>; 2],
+    /// The diameter that was given; never an assumed one.
+    pub(super) hole_diameter_m: Option<f64>,
+    /// What `qp` comes from, even where that is too unsure to give.
+    pub(super) p_loss: Option<Loss>,
 }
 
 /// The usual accuracy of a density log.
@@ -96,6 +104,7 @@ impl Level {
     /// Replaces the compressional slowness with the user's own, or with none.
     pub fn overrule_compressional(&mut self, slowness_s_m: Option<f64>) {
         (self.compressional, self.qp) = (slowness_s_m.map(Arrival::drawn), None);
+        (self.passages[0], self.p_loss) = (None, None);
         [
             Flag::NoCompressional,
             Flag::WeakCompressional,
@@ -103,6 +112,7 @@ impl Level {
             Flag::TooEarly,
             Flag::MaybeShear,
             Flag::IsolatedCompressional,
+            Flag::MaybeCasing,
         ]
         .into_iter()
         .for_each(|flag| self.flags.remove(flag));
@@ -114,6 +124,7 @@ impl Level {
     pub fn overrule_shear(&mut self, slowness_s_m: Option<f64>) {
         (self.shear, self.shear_source, self.qs, self.anisotropy) =
             (slowness_s_m.map(Arrival::drawn), None, None, None);
+        self.passages[1] = None;
         [
             Flag::NoShear,
             Flag::SlowRock,
@@ -122,10 +133,14 @@ impl Level {
             Flag::ShearsDisagree,
             Flag::IsolatedShear,
             Flag::FastStoneley,
+            Flag::FreePipe,
         ]
         .into_iter()
         .for_each(|flag| self.flags.remove(flag));
         self.remarks.insert(Remark::UsersShear);
+        if !self.flags.contains(Flag::WeakCompressional) {
+            self.flags.remove(Flag::MaybeCasing);
+        }
         self.check_ratio();
     }
 
@@ -135,7 +150,7 @@ impl Level {
     }
 
     pub(super) fn check_ratio(&mut self) {
-        [Flag::LowRatio, Flag::MaybeCasing].into_iter().for_each(|flag| self.flags.remove(flag));
+        self.flags.remove(Flag::LowRatio);
         let Some([vp, vs]) = self.velocities() else { return };
         // Rock with a Poisson's ratio below zero is far rarer than a wrong pick.
         if vp.value < std::f64::consts::SQRT_2 * vs.value {
@@ -200,7 +215,6 @@ macro_rules! marks {
                 self.0 |= 1 << mark as u32;
             }
 
-            #[allow(dead_code, reason = "no remark is ever taken back")]
             pub(super) fn remove(&mut self, mark: $name) {
                 self.0 &= !(1 << mark as u32);
             }
@@ -236,11 +250,12 @@ marks! {
         FastStoneley = "Stoneley wave is too fast for this Vs",
         MaybeShear = "P may be the shear wave",
         MaybeCasing = "P may be the casing",
+        FreePipe = "pipe or collar rings",
     }
 }
 
 marks! {
-    /// What was mended or assumed.
+    /// What was mended or assumed, and why a Q or the Stoneley wave is missing.
     Remark {
         DeadChannel = "channel left out",
         ReversedChannel = "reversed channel",
@@ -253,5 +268,19 @@ marks! {
         Uncorrected = "dispersion not corrected",
         UsersCompressional = "Vp is the user's",
         UsersShear = "Vs is the user's",
+        SteelWave = "wave in steel passed over",
+        AlteredWall = "altered wall fitted",
+        Compensated = "borehole compensated",
+        WholeArray = "resolution not reached",
+        NoMonopole = "no Qp or Stoneley without a monopole",
+        NoStoneley = "no Stoneley arrival",
+        StoneleyTooLate = "no Stoneley before the record ends",
+        FewReceiversForQ = "no Q from under four receivers",
+        ClippedForQ = "no Q from clipped traces",
+        NoSurePForQp = "no Qp without a sure P",
+        QpUnresolved = "Qp not resolved",
+        NoFlexuralForQs = "no Qs without a sure flexural wave",
+        NotOpenForQs = "no Qs where the open hole does not fit",
+        QsUnresolved = "Qs not resolved",
     }
 }

@@ -5,7 +5,8 @@
 
 use super::Remark;
 use super::condition::Spectra;
-use super::gather::{Gather, MOST_RECEIVERS, peak};
+use super::gather::{Gather, MOST_RECEIVERS};
+use super::simd::peak;
 use realfft::num_complex::Complex32;
 
 /// With fewer receivers, reversing one end looks the same as reversing the other.

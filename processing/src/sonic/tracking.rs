@@ -1,7 +1,8 @@
-//! Tracking along depth. Nothing is smoothed: a depth that disagrees with its neighbours is picked again near their
-//! value, and keeps its own if the waveforms offer nothing there. A median ignores a bed boundary, so those stay sharp.
+//! Tracking along depth. Nothing is smoothed: at a depth that is doubtful, or that disagrees with its neighbours, their
+//! value adds to the odds of the arrivals that have it. A median ignores a bed boundary, so those stay sharp.
 
-use super::{Arrival, Choices, Flag, Level, Remark, ShearSource, Sonic};
+use super::setting::Setting;
+use super::{Arrival, Choices, Flag, Level, Remark, Sonic};
 use sonolith_waveform::Shot;
 
 /// Neighbours on each side. Up to this many wrong picks in a row are caught.
@@ -10,6 +11,8 @@ const NEIGHBOURS: usize = 3;
 const REACH_M: f64 = 2.0;
 /// Slownesses within this ratio agree. A skipped cycle is further off.
 const AGREEMENT: f64 = 1.07;
+/// A step of depth swaps a seventh of an array's rock, which between shale and limestone changes its mean by this ratio.
+const SMOOTH: f64 = 1.12;
 
 /// A depth whose velocities, or whose lack of them, its neighbours do not support.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,26 +24,51 @@ pub struct Outlier {
     expected_m_s: [Option<(f64, f64)>; 2],
 }
 
-const WAVES: [fn(&Level) -> Option<Arrival>; 2] = [|level| level.compressional, |level| level.shear];
+/// A wave of a level, and the flags that speak against it.
+pub(super) struct Wave {
+    pub(super) arrival: fn(&Level) -> Option<Arrival>,
+    doubts: &'static [Flag],
+    pub(super) isolated: Flag,
+}
+
+pub(super) const WAVES: [Wave; 2] = [
+    Wave {
+        arrival: |level| level.compressional,
+        doubts: &[Flag::WeakCompressional, Flag::MaybeShear, Flag::MaybeCasing],
+        isolated: Flag::IsolatedCompressional,
+    },
+    Wave { arrival: |level| level.shear, doubts: &[Flag::WeakShear, Flag::PoorFit], isolated: Flag::IsolatedShear },
+];
+
+impl Wave {
+    pub(super) fn clear_doubts(&self, level: &mut Level) {
+        self.doubts.iter().chain([&self.isolated]).for_each(|flag| level.flags.remove(*flag));
+    }
+
+    pub(super) fn sure_m_s(&self, level: &Level) -> Option<f64> {
+        let doubted = self.doubts.iter().any(|flag| level.flags.contains(*flag));
+        (self.arrival)(level).filter(|_| !doubted).map(|arrival| arrival.velocity_m_s().value)
+    }
+}
 
 /// The levels that [`Sonic::reconsider`] should see. `levels` is in order of depth.
 pub fn outliers(levels: &[Level]) -> Vec<Outlier> {
     let outlier = |index: usize| {
-        let expected_m_s = WAVES.map(|wave| expected(levels, index, wave));
+        let expected_m_s = WAVES.each_ref().map(|wave| expected(levels, index, wave));
         let fired = !levels[index].flags.contains(Flag::Misfire);
         (fired && expected_m_s.iter().any(Option::is_some)).then_some(Outlier { index, expected_m_s })
     };
     (0..levels.len()).filter_map(outlier).collect()
 }
 
-/// The range between the medians above and below, if this level lies outside it.
-fn expected(levels: &[Level], index: usize, wave: fn(&Level) -> Option<Arrival>) -> Option<(f64, f64)> {
+/// The range between the medians above and below, unless this level is sure and lies within it.
+fn expected(levels: &[Level], index: usize, wave: &Wave) -> Option<(f64, f64)> {
     let depth_m = levels[index].depth_m?;
     let median = |side: &[Level]| {
         let near = side.iter().filter(|level| level.depth_m.is_some_and(|at| (at - depth_m).abs() <= REACH_M));
         let mut values = [0.0; NEIGHBOURS];
         let count =
-            near.filter_map(wave).zip(&mut values).map(|(found, value)| *value = found.velocity_m_s().value).count();
+            near.filter_map(|level| wave.sure_m_s(level)).zip(&mut values).map(|(sure, value)| *value = sure).count();
         values[..count].sort_unstable_by(f64::total_cmp);
         (count >= 2).then(|| (values[(count - 1) / 2], values[count / 2]))
     };
@@ -48,49 +76,44 @@ fn expected(levels: &[Level], index: usize, wave: fn(&Level) -> Option<Arrival>)
     let below = median(&levels[index + 1..levels.len().min(index + 1 + NEIGHBOURS)]);
     let (above, below) = (above.or(below)?, below.or(above)?);
     let (least, most) = (above.0.min(below.0) / AGREEMENT, above.1.max(below.1) * AGREEMENT);
-    let agrees = wave(&levels[index]).is_some_and(|own| (least..most).contains(&own.velocity_m_s().value));
+    // At the crest of a bed the medians both lie to one side, but the log is still smooth there.
+    let next_door = [index.wrapping_sub(1), index + 1].map(|n| levels.get(n).and_then(|level| wave.sure_m_s(level)));
+    let is_smooth = |own: f64| {
+        let steps = next_door.iter().flatten().map(|other| (own / other).max(other / own));
+        steps.reduce(f64::max).is_some_and(|step| step < SMOOTH)
+    };
+    let agrees = wave.sure_m_s(&levels[index]).is_some_and(|own| (least..most).contains(&own) || is_smooth(own));
     (!agrees).then_some((least, most))
 }
 
 impl Sonic {
-    /// Measures an outlier's shots again within its neighbours' range. A sound pick there replaces the first; without
-    /// one the first is kept, and flagged.
+    /// Labels an outlier's arrivals again, with its neighbours as evidence. A sure pick within their range replaces
+    /// the first; a pick that stays outside it is flagged.
     pub fn reconsider(&mut self, level: &mut Level, outlier: &Outlier, shots: &[Shot], choices: &Choices) {
         if choices.skip_tracking {
             return;
         }
-        let [vp_m_s, vs_m_s] = outlier.expected_m_s.map(|range| range.map(|(least, most)| least..=most));
-        let narrowed = Choices {
-            vp_m_s: choices.vp_m_s.clone().or(vp_m_s),
-            // A narrow range would let the monopole look for shear in rock that has none.
-            vs_m_s: choices.vs_m_s.clone().or(vs_m_s.filter(|_| level.shear.is_some())),
-            ..choices.clone()
-        };
-        let again = Level { depth_m: level.depth_m, ..self.measure(shots, &narrowed) };
-        let settled = |level: &Level, n: usize| {
-            let velocity = WAVES[n](level).map(|found| found.velocity_m_s().value);
-            outlier.expected_m_s[n].is_none_or(|(least, most)| velocity.is_some_and(|v| (least..most).contains(&v)))
-        };
-        let as_coherent = |n: usize| {
-            WAVES[n](level)
-                .is_none_or(|first| WAVES[n](&again).is_some_and(|new| new.coherence > 0.8 * first.coherence))
-        };
-        let mut new_doubts = again.flags;
-        [Flag::NoShear, Flag::SlowRock].into_iter().for_each(|flag| new_doubts.remove(flag));
-        let no_new_doubt = new_doubts.code() & !level.flags.code() == 0;
-        // A monopole's shear was looked for behind its P pick, and falls with it.
-        let shear_falls = level.shear_source == Some(ShearSource::Monopole) && outlier.expected_m_s[0].is_some();
-        if no_new_doubt
-            && as_coherent(0)
-            && (shear_falls || as_coherent(1))
-            && (0..2).any(|n| settled(&again, n) && !settled(level, n))
-        {
+        let mut setting = Setting::new(shots, choices);
+        [setting.compressional.neighbours_s_m, setting.shear.neighbours_s_m] =
+            outlier.expected_m_s.map(|range| range.map(|(least, most)| (most.recip(), least.recip())));
+        let again = Level { depth_m: level.depth_m, ..self.measure_in(shots, &setting).0 };
+
+        let (mut gained, mut lost) = (false, false);
+        for (wave, expected) in WAVES.iter().zip(outlier.expected_m_s) {
+            match expected {
+                Some((least, most)) => gained |= wave.sure_m_s(&again).is_some_and(|v| (least..most).contains(&v)),
+                None => lost |= wave.sure_m_s(level).is_some() && wave.sure_m_s(&again).is_none(),
+            }
+        }
+        if gained && !lost {
             *level = again;
             level.remarks.insert(Remark::Tracked);
         }
-        for (n, flag) in [Flag::IsolatedCompressional, Flag::IsolatedShear].into_iter().enumerate() {
-            if WAVES[n](level).is_some() && !settled(level, n) {
-                level.flags.insert(flag);
+        for (wave, expected) in WAVES.iter().zip(outlier.expected_m_s) {
+            if let (Some(own), Some((least, most))) = ((wave.arrival)(level), expected)
+                && !(least..most).contains(&own.velocity_m_s().value)
+            {
+                level.flags.insert(wave.isolated);
             }
         }
     }

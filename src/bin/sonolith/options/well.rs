@@ -12,6 +12,12 @@ pub struct WellOptions {
     /// Diameter of the hole, such as 8.5in
     #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), help_heading = HEADING)]
     hole_diameter: Option<f64>,
+    /// Outside diameter of the casing, such as 7in, if the hole is cased
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), help_heading = HEADING)]
+    casing: Option<f64>,
+    /// Add this to the waveforms' depths, such as -0.3m
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), allow_hyphen_values = true, help_heading = HEADING)]
+    depth_shift: Option<f64>,
     /// Bulk density of the rock, such as 2.3g/cm3
     #[arg(long, help_heading = HEADING)]
     pub density: Option<String>,
@@ -42,6 +48,7 @@ impl WellOptions {
     pub fn borehole(&self) -> Result<Borehole> {
         let mut borehole = Borehole::default();
         borehole.hole_diameter_m = self.hole_diameter;
+        (borehole.casing_diameter_m, borehole.depth_shift_m) = (self.casing, self.depth_shift);
         borehole.density_kg_m3 = self.density.as_deref().map(quantity::density).transpose()?;
         (borehole.fluid_velocity_m_s, borehole.fluid_density_kg_m3) = (self.fluid_velocity, self.fluid_density);
         borehole.zones = self.zones.clone();

@@ -2,8 +2,10 @@
 
 use crate::console;
 use crate::options::{Output, ReadingOptions, WellOptions};
+use crate::quantity;
 use anyhow::Result;
-use sonolith::sonic::{Job, SlownessUnit};
+use sonolith::sonic::{Job, SlownessUnit, SourceSide};
+use sonolith_waveform::units::Dimension::Length;
 use std::path::PathBuf;
 
 /// Array sonic to a log of velocities, Q and moduli
@@ -20,6 +22,15 @@ pub struct Sonic {
     /// Also write slowness against frequency at each depth to this table
     #[arg(long, value_name = "FILE")]
     dispersion: Option<PathBuf>,
+    /// Give each slowness over this span, such as 0.3m [default: the array's length]
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length))]
+    resolution: Option<f64>,
+    /// Where the source is, beside the receivers [default: found from the waveforms]
+    #[arg(long, value_name = "SIDE", value_parser = ["above", "below"])]
+    source_side: Option<String>,
+    /// Add each receiver's first-arrival time and amplitude; one receiver is then enough
+    #[arg(long)]
+    first_arrivals: bool,
     /// Unit of the slowness curves
     #[arg(long, value_name = "UNIT", default_value = "us/ft", value_parser = ["us/ft", "us/m"])]
     slowness_unit: String,
@@ -38,6 +49,9 @@ impl Sonic {
         (job.reading, job.borehole) = (self.reading.reading(), self.well.borehole()?);
         job.slowness_unit =
             if self.slowness_unit == "us/m" { SlownessUnit::UsPerMetre } else { SlownessUnit::UsPerFoot };
+        job.overlap.source_side =
+            self.source_side.map(|side| if side == "above" { SourceSide::Above } else { SourceSide::Below });
+        (job.overlap.resolution_m, job.first_arrivals) = (self.resolution, self.first_arrivals);
         job.monitor = console::monitor_with_bar();
         if let (Some(log), Some(dispersion)) = (&self.output.output, &self.dispersion) {
             sonolith::output::require_distinct(log, dispersion)?;

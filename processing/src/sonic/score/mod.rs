@@ -1,0 +1,226 @@
+//! Choosing among candidates by scores that were fitted to a modelled population.
+//!
+//! Each question, such as "which of these arrivals is P?", has a list of candidates with values v. A small network
+//! gives each one log-odds z against "none of them", and a sigma. The answer x then has the density of a mixture
+//! (Bishop, 1994):
+//!
+//! ```text
+//! p(x) = (p0 + sum of exp(z) N(x; v, sigma)) / (1 + sum of exp(z))
+//! ```
+//!
+//! `sonolith-calibration` fits the networks by the likelihood of the true answers. What is public here is for that
+//! crate alone, and is no part of the stable interface.
+
+mod network;
+
+pub use network::{Activations, FEATURES, Features, Network, WIDTHS};
+use std::sync::{Arc, LazyLock};
+
+/// Candidates within this many of the likeliest one's sigmas are the same answer, read in another way...
+const SAME_SIGMAS: f64 = 2.5;
+/// ...and so are those within this many of the question's greatest sigma. For a slowness, that is 3.5 %.
+const SAME_SHARE: f64 = 0.5;
+/// A shift is a hyperbolic tangent of this share of its output, so that a fit starts from small ones.
+pub const SHIFT_GAIN: f32 = 0.1;
+
+/// What a network is asked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    /// The logarithm of the rock's P slowness, from a monopole's arrivals.
+    Compressional,
+    /// That of a wave in free pipe or in a drill collar.
+    Steel,
+    /// That of the rock's shear slowness, from a monopole's arrivals.
+    Refracted,
+    /// The same from a dipole's.
+    Flexural,
+    /// The logarithm of Qs.
+    ShearQ,
+    /// What the P wave loses to the rock's Q, in nepers per metre.
+    CompressionalLoss,
+}
+
+impl Question {
+    /// Every question, with the name of its file in `weights`.
+    pub const ALL: [(Self, &str); 6] = [
+        (Self::Compressional, "compressional"),
+        (Self::Steel, "steel"),
+        (Self::Refracted, "refracted"),
+        (Self::Flexural, "flexural"),
+        (Self::ShearQ, "shear-q"),
+        (Self::CompressionalLoss, "compressional-loss"),
+    ];
+
+    /// The least and the greatest sigma. The least is what no model can vouch for in a real hole, and a candidate
+    /// that is further off than the greatest allows is a wrong one.
+    pub fn sigmas(self) -> (f64, f64) {
+        match self {
+            Self::ShearQ => (0.08, 0.5),
+            Self::CompressionalLoss => (0.01, 0.3),
+            _ => (0.004, 0.07),
+        }
+    }
+
+    /// The most that the network may add to a value. For a head wave that is the bias which the near field and the
+    /// next wave leave in its window; for a decay it is the elastic part.
+    pub fn most_shift(self) -> f64 {
+        match self {
+            Self::Compressional | Self::Refracted => 0.04,
+            Self::CompressionalLoss => 2.0,
+            _ => 0.0,
+        }
+    }
+
+    /// What a network's outputs say of a candidate of this value.
+    pub fn component(self, value: f64, [log_odds, width, shift]: [f32; 3]) -> Component {
+        let (least, most) = self.sigmas();
+        let along = (1.0 + f64::from(-width).exp()).recip();
+        let shift = self.most_shift() * f64::from(SHIFT_GAIN * shift).tanh();
+        Component { log_odds: f64::from(log_odds), mean: value + shift, sigma: least * (most / least).powf(along) }
+    }
+}
+
+/// One possible answer.
+#[derive(Debug, Clone, Copy)]
+pub struct Candidate {
+    /// Its value.
+    pub value: f64,
+    /// What it is scored on.
+    pub features: Features,
+}
+
+/// A candidate's part in the mixture.
+#[derive(Debug, Clone, Copy)]
+pub struct Component {
+    /// Against none of the candidates.
+    pub log_odds: f64,
+    /// The answer, if this is the one.
+    pub mean: f64,
+    /// Its standard deviation.
+    pub sigma: f64,
+}
+
+/// A network for each of [`Question::ALL`].
+pub type Networks = [Network; Question::ALL.len()];
+
+static FITTED: LazyLock<Arc<Networks>> = LazyLock::new(|| {
+    let texts = [
+        include_str!("weights/compressional.txt"),
+        include_str!("weights/steel.txt"),
+        include_str!("weights/refracted.txt"),
+        include_str!("weights/flexural.txt"),
+        include_str!("weights/shear-q.txt"),
+        include_str!("weights/compressional-loss.txt"),
+    ];
+    Arc::new(texts.map(|text| Network::parse(text).expect("the weights have the networks' shape")))
+});
+
+/// The likeliest answer to a question.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Answer {
+    /// The caller's number for the candidate that counts most.
+    pub(super) index: usize,
+    /// The mean and the standard deviation over the candidates that agree with it.
+    pub(super) value: f64,
+    pub(super) sigma: f64,
+    /// The probability that they are right.
+    pub(super) probability: f64,
+    /// The value of the likeliest candidate that disagrees, if it is likelier than none.
+    pub(super) rival: Option<f64>,
+}
+
+/// Takes the candidates of one question after another.
+pub struct Scorer {
+    /// The fitted networks, unless a fit is under way.
+    pub networks: Arc<Networks>,
+    /// If there is a list here, every question and its candidates are added to it.
+    pub asked: Option<Vec<(Question, Vec<Candidate>)>>,
+    question: Question,
+    components: Vec<(usize, Component)>,
+}
+
+impl Default for Scorer {
+    fn default() -> Self {
+        Self { networks: Arc::clone(&FITTED), asked: None, question: Question::Compressional, components: Vec::new() }
+    }
+}
+
+impl Scorer {
+    pub(super) fn ask(&mut self, question: Question) {
+        self.question = question;
+        self.components.clear();
+        if let Some(asked) = &mut self.asked {
+            asked.push((question, Vec::new()));
+        }
+    }
+
+    /// What the network says of a candidate, without adding it.
+    pub(super) fn weigh(&self, candidate: &Candidate) -> Component {
+        let (.., outputs) = self.networks[self.question as usize].run(&candidate.features);
+        self.question.component(candidate.value, outputs)
+    }
+
+    /// Adds a candidate under the caller's own number. `prior` adds to its log-odds what the network does not know.
+    pub(super) fn offer(&mut self, index: usize, candidate: Candidate, prior: f64) {
+        let mut component = self.weigh(&candidate);
+        component.log_odds = (component.log_odds + prior).clamp(-50.0, 50.0);
+        if component.mean.is_finite() {
+            self.components.push((index, component));
+            if let Some((_, candidates)) = self.asked.as_mut().and_then(|asked| asked.last_mut()) {
+                candidates.push(candidate);
+            }
+        }
+    }
+
+    /// The candidate with the least sigma, among those that alone are more likely than this. It is for a question
+    /// whose candidates are all readings of one thing, and so no rivals.
+    pub(super) fn narrowest(&self, probability: f64) -> Option<(usize, Component)> {
+        let log_odds = (probability / (1.0 - probability)).ln();
+        let likely = self.components.iter().filter(|(_, component)| component.log_odds > log_odds);
+        likely.min_by(|a, b| a.1.sigma.total_cmp(&b.1.sigma)).copied()
+    }
+
+    /// `None` if nothing was offered.
+    pub(super) fn answer(&self) -> Option<Answer> {
+        let &(index, best) = self.components.iter().max_by(|a, b| a.1.log_odds.total_cmp(&b.1.log_odds))?;
+        let reach = (SAME_SIGMAS * best.sigma).max(SAME_SHARE * self.question.sigmas().1);
+        let (mut all, mut agreeing, mut first_moment, mut second_moment) = (1.0, 0.0, 0.0, 0.0);
+        let (mut rival, mut rival_odds) = (None, 1.0);
+        for (_, component) in &self.components {
+            let (odds, apart) = (component.log_odds.exp(), component.mean - best.mean);
+            all += odds;
+            if apart.abs() <= reach {
+                agreeing += odds;
+                first_moment += odds * apart;
+                second_moment += odds * (apart * apart + component.sigma * component.sigma);
+            } else if odds > rival_odds {
+                (rival, rival_odds) = (Some(component.mean), odds);
+            }
+        }
+        let shift = first_moment / agreeing;
+        let sigma = (second_moment / agreeing - shift * shift).sqrt();
+        Some(Answer { index, value: best.mean + shift, sigma, probability: agreeing / all, rival })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answer(components: &[(f64, f64)]) -> Answer {
+        let component = |&(odds, mean): &(f64, f64)| Component { log_odds: odds.ln(), mean, sigma: 0.01 };
+        let components = components.iter().map(component).enumerate().collect();
+        Scorer { components, ..Scorer::default() }.answer().unwrap()
+    }
+
+    #[test]
+    fn a_near_candidate_widens_the_sigma_and_a_distant_one_is_a_rival() {
+        let near = answer(&[(49.5, 0.0), (49.5, 0.02)]);
+        assert!((near.value - 0.01).abs() < 1e-12 && (near.sigma - 0.01 * 2f64.sqrt()).abs() < 1e-12);
+        assert!((near.probability - 0.99).abs() < 1e-12 && near.rival.is_none());
+
+        let distant = answer(&[(39.0, 0.5), (60.0, 0.0)]);
+        assert_eq!((distant.index, distant.value, distant.rival), (1, 0.0, Some(0.5)));
+        assert!((distant.probability - 0.6).abs() < 1e-12 && (distant.sigma - 0.01).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,98 @@
+//! A small perceptron: two hidden layers of rectified units, on standardised features.
+
+/// The most features that a candidate can have.
+pub const FEATURES: usize = 56;
+/// The width of each layer, from the features to the three outputs.
+pub const WIDTHS: [usize; 4] = [FEATURES, 24, 16, 3];
+/// A feature further than this many standard deviations from its mean counts as if it were there, so that a record
+/// unlike any in the population is not scored by extrapolation.
+const FURTHEST: f32 = 4.0;
+
+/// What is known of one candidate. The places that are not used stay zero.
+#[derive(Debug, Clone, Copy)]
+pub struct Features {
+    /// In the order that they were added.
+    pub values: [f32; FEATURES],
+    count: usize,
+}
+
+impl Default for Features {
+    fn default() -> Self {
+        Self { values: [0.0; FEATURES], count: 0 }
+    }
+}
+
+impl Features {
+    /// Adds the next features. One that is not defined, such as a ratio to a wave that was not found, counts as zero.
+    pub(in crate::sonic) fn with<const N: usize>(mut self, more: [f64; N]) -> Self {
+        for (place, value) in self.values[self.count..self.count + N].iter_mut().zip(more) {
+            *place = if value.is_nan() { 0.0 } else { value.clamp(-100.0, 100.0) as f32 };
+        }
+        self.count += N;
+        self
+    }
+}
+
+/// The weights of one perceptron.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Network {
+    /// Of each feature, in the population.
+    pub mean: [f32; FEATURES],
+    /// One over each feature's standard deviation.
+    pub scale: [f32; FEATURES],
+    /// For each layer: a row of weights for each of its inputs, then a row of biases.
+    pub layers: [Vec<f32>; 3],
+}
+
+/// The values in every layer, for one candidate.
+pub type Activations = ([f32; WIDTHS[0]], [f32; WIDTHS[1]], [f32; WIDTHS[2]], [f32; WIDTHS[3]]);
+
+impl Default for Network {
+    fn default() -> Self {
+        let layers = std::array::from_fn(|n| vec![0.0; (WIDTHS[n] + 1) * WIDTHS[n + 1]]);
+        Self { mean: [0.0; FEATURES], scale: [0.0; FEATURES], layers }
+    }
+}
+
+#[inline]
+fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
+    let rows = weights.as_chunks::<N>().0;
+    let mut sums = rows[inputs.len()];
+    for (input, row) in inputs.iter().zip(rows) {
+        for unit in 0..N {
+            sums[unit] += input * row[unit];
+        }
+    }
+    sums
+}
+
+impl Network {
+    /// Reads the numbers of [`Network::text`]. `None` if one is no number, or there are too few or too many.
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut words = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
+        let mut network = Self::default();
+        for number in network.mean.iter_mut().chain(&mut network.scale).chain(network.layers.iter_mut().flatten()) {
+            *number = words.next()?.parse().ok()?;
+        }
+        words.next().is_none().then_some(network)
+    }
+
+    /// The means, the scales and each row of weights, a line for each.
+    pub fn text(&self) -> String {
+        let mut rows = vec![&self.mean[..], &self.scale[..]];
+        for (weights, width) in self.layers.iter().zip(&WIDTHS[1..]) {
+            rows.extend(weights.chunks(*width));
+        }
+        let line = |row: &[f32]| row.iter().map(|x| format!("{x:.4}")).collect::<Vec<_>>().join(" ") + "\n";
+        rows.into_iter().map(line).collect()
+    }
+
+    /// Runs the network on one candidate.
+    pub fn run(&self, features: &Features) -> Activations {
+        let standard = |n: usize| ((features.values[n] - self.mean[n]) * self.scale[n]).clamp(-FURTHEST, FURTHEST);
+        let inputs = std::array::from_fn(standard);
+        let first = layer(&self.layers[0], &inputs).map(|x| x.max(0.0));
+        let second = layer(&self.layers[1], &first).map(|x| x.max(0.0));
+        (inputs, first, second, layer(&self.layers[2], &second))
+    }
+}
