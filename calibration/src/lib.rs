@@ -2,6 +2,7 @@
 //!
 //! This crate is a tool of the project, and is not published. Seeds from [`UNSEEN_SEEDS`] up are never used in a fit.
 
+pub mod sonic;
 pub mod tally;
 
 /// The first of the seeds that are kept for scoring.

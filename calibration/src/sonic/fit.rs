@@ -1,0 +1,74 @@
+//! Making the networks of `sonolith_processing::sonic` again, from nothing.
+
+use super::holes::{Family, Hole};
+use super::records::Record;
+use super::train::{Case, train};
+use super::{Population, each_record};
+use anyhow::{Context, Result};
+use sonolith_processing::sonic::score::{Candidate, Networks, Question};
+use sonolith_processing::sonic::{Choices, Sonic};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Some candidates are scored on the answers to other questions, so the networks are fitted in rounds. Each round
+/// measures the whole population with the networks so far.
+const ROUNDS: [&[Question]; 4] = {
+    use Question::*;
+    [&[Compressional, Steel], &[Flexural], &[Compressional, Refracted], &[ShearQ, CompressionalLoss]]
+};
+
+fn truths(question: Question, candidates: &[Candidate], hole: &Hole, record: &Record) -> Option<Vec<f64>> {
+    let truth = match question {
+        Question::Compressional => -record.vp_m_s.ln(),
+        Question::Flexural => -record.vs_m_s.ln(),
+        Question::Refracted => (record.vs_m_s > hole.fluid.vp_m_s).then(|| -record.vs_m_s.ln())?,
+        // Its slowness is of no interest, so any candidate in its range is right.
+        Question::Steel => {
+            let rings = matches!(hole.family, Family::FreePipe | Family::Collar);
+            return rings.then(|| candidates.iter().map(|candidate| candidate.value).collect());
+        }
+        Question::ShearQ => hole.rock.qs.ln(),
+        // The first feature is the logarithm of the decay that a Q of one would cause.
+        Question::CompressionalLoss => {
+            return Some(candidates.iter().map(|one| f64::from(one.features.values[0]).exp() / hole.rock.qp).collect());
+        }
+    };
+    Some(vec![truth; candidates.len()])
+}
+
+/// Fits every network to a population, and writes them to `folder`. `say` is told of each one.
+pub fn fit(population: &Population, folder: &Path, say: impl Fn(String)) -> Result<()> {
+    let mut networks = Networks::default();
+    for questions in ROUNDS {
+        let so_far = Arc::new(networks.clone());
+        let wider = questions.contains(&Question::CompressionalLoss).then(|| population.more_open_holes());
+        let mut asked = each_record(wider.as_ref().unwrap_or(population), |sonic: &mut Sonic, hole, record| {
+            sonic.scorer().networks = Arc::clone(&so_far);
+            sonic.scorer().asked = Some(Vec::new());
+            sonic.measure(&record.shots, &Choices::default());
+            let mut cases = Vec::new();
+            for (question, candidates) in sonic.scorer().asked.take().unwrap_or_default() {
+                // The windows of a decay are no rivals: each must be right by itself.
+                let together = if question == Question::CompressionalLoss { 1 } else { usize::MAX };
+                for candidates in candidates.chunks(together).filter(|_| questions.contains(&question)) {
+                    let truths = truths(question, candidates, hole, record);
+                    cases.push((question, Case { truths, candidates: candidates.to_vec() }));
+                }
+            }
+            cases
+        })?;
+        for &question in questions {
+            let of_question = asked.iter_mut().flat_map(|cases| cases.extract_if(.., |case| case.0 == question));
+            let mut cases: Vec<Case> = of_question.map(|(_, case)| case).collect();
+            let (network, loss) = train(question, &mut cases);
+            networks[question as usize] = network.with_context(|| format!("the fit of {question:?} ran away"))?;
+            say(format!("{question:?}: {} cases, loss {loss:.3}", cases.len()));
+        }
+    }
+    for ((_, name), network) in Question::ALL.iter().zip(&networks) {
+        let path = folder.join(format!("{name}.txt"));
+        let text = format!("# Made by `sonolith_calibration::sonic::fit`. Do not edit.\n{}", network.text());
+        std::fs::write(&path, text).with_context(|| path.display().to_string())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,209 @@
+//! Seeded rocks, holes and tools, with their noiseless waveforms from `sonolith-propagation`.
+//!
+//! Each range here is wider than in any recording at hand.
+
+use anyhow::{Context, Result};
+use rand::{Rng, SeedableRng, rngs::StdRng};
+use sonolith_propagation::{Firing, LayeredHole, Material, Multipole};
+
+/// A kind of hole and tool.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    Open,
+    Marl,
+    Slim,
+    Altered,
+    Cased,
+    OffCentre,
+    FreePipe,
+    Collar,
+}
+
+impl Family {
+    pub(super) const ALL: [Self; 8] =
+        [Self::Open, Self::Marl, Self::Slim, Self::Altered, Self::Cased, Self::OffCentre, Self::FreePipe, Self::Collar];
+
+    /// Seeds take these in turn, which sets each family's share.
+    const TURNS: [Self; 16] = {
+        use Family::*;
+        [
+            Open, Slim, Altered, Cased, Open, Slim, Marl, OffCentre, Open, Slim, Altered, Cased, Open, Slim, FreePipe,
+            Collar,
+        ]
+    };
+
+    pub(super) fn of(seed: u64) -> Self {
+        Self::TURNS[seed as usize % Self::TURNS.len()]
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Open => "open hole",
+            Self::Marl => "marl at 5 kHz",
+            Self::Slim => "slim-hole probe",
+            Self::Altered => "altered wall",
+            Self::Cased => "cemented casing",
+            Self::OffCentre => "off-centre dipole",
+            Self::FreePipe => "free pipe",
+            Self::Collar => "drill collar",
+        }
+    }
+}
+
+/// One hole, and the firings that are modelled in it. Each firing has far more receivers than a tool would, so that
+/// many tools can be cut from it.
+#[derive(Debug)]
+pub(super) struct Hole {
+    pub(super) family: Family,
+    pub(super) rock: Material,
+    pub(super) fluid: Material,
+    /// As drilled.
+    pub(super) diameter_m: f64,
+    pub(super) casing_diameter_m: Option<f64>,
+    layers: LayeredHole,
+    /// The monopole; the dipole if there is one; and the monopole wave that an off-centre dipole sends too.
+    pub(super) firings: Vec<Firing>,
+}
+
+/// One trace for each offset of a firing.
+pub(super) type Traces = Vec<Vec<f32>>;
+
+/// A number whose logarithm is uniform.
+pub(super) fn log_uniform(rng: &mut StdRng, least: f64, most: f64) -> f64 {
+    rng.random_range(least.ln()..most.ln()).exp()
+}
+
+/// Rock scattered about the mudrock line (Castagna and others, 1985) and Gardner's rule for density.
+fn rock(rng: &mut StdRng, family: Family, fluid_m_s: f64) -> Material {
+    let slowest_m_s = match family {
+        Family::Slim if rng.random_bool(0.7) => 1700.0,
+        Family::Open | Family::OffCentre => 330.0,
+        _ => 700.0,
+    };
+    let vs_m_s = match family {
+        Family::Marl => rng.random_range(700.0..1250.0),
+        _ if rng.random_bool(0.5) => log_uniform(rng, slowest_m_s, 3600.0),
+        _ => rng.random_range(slowest_m_s..3600.0),
+    };
+    let vp_m_s = match family {
+        Family::Marl => rng.random_range(2200.0..2500.0),
+        _ if vs_m_s > 1600.0 => vs_m_s * rng.random_range(1.5..2.1 - 0.25 * (vs_m_s - 1600.0) / 2000.0),
+        _ => f64::max((1360.0 + 1.16 * vs_m_s) * rng.random_range(0.85..1.15), 1.08 * fluid_m_s),
+    };
+    let density_kg_m3 = 310.0 * vp_m_s.powf(0.25) * rng.random_range(0.85..1.08);
+    Material::solid(vp_m_s, vs_m_s, density_kg_m3).with_q(log_uniform(rng, 20.0, 200.0), log_uniform(rng, 18.0, 150.0))
+}
+
+fn fluid(rng: &mut StdRng) -> Material {
+    let is_watery = rng.random_bool(0.75);
+    let velocity_m_s = if is_watery { rng.random_range(1450.0..1560.0) } else { rng.random_range(1200.0..1650.0) };
+    let density_kg_m3 = if is_watery { rng.random_range(1000.0..1150.0) } else { rng.random_range(900.0..1500.0) };
+    Material::fluid(velocity_m_s, density_kg_m3).with_q(log_uniform(rng, 80.0, 3000.0), f64::INFINITY)
+}
+
+fn cement(rng: &mut StdRng) -> Material {
+    let vp_m_s = rng.random_range(2400.0..3800.0);
+    Material::solid(vp_m_s, vp_m_s / rng.random_range(1.6..1.95), rng.random_range(1600.0..2000.0)).with_q(40.0, 30.0)
+}
+
+/// Two rings, the outer one half as damaged as the inner.
+fn altered(rng: &mut StdRng, mut layers: LayeredHole, rock: Material, radius_m: f64) -> LayeredHole {
+    let (depth_m, shear_drop) = (rng.random_range(0.04..0.24), rng.random_range(0.04..0.27));
+    let compressional_drop = shear_drop * rng.random_range(0.4..1.0);
+    let lossier = rng.random_range(0.6..1.0);
+    for (damage, reach) in [(1.0, rng.random_range(0.35..0.65)), (0.5, 1.0)] {
+        let vp_m_s = rock.vp_m_s * (1.0 - damage * compressional_drop);
+        let ring = Material::solid(vp_m_s, rock.vs_m_s * (1.0 - damage * shear_drop), rock.density_kg_m3);
+        layers = layers.with_ring(ring.with_q(lossier * rock.qp, lossier * rock.qs), radius_m + reach * depth_m);
+    }
+    layers
+}
+
+fn firing(multipole: Multipole, frequency_hz: f64, offsets_m: (f64, f64, u32), dt_s: f64, samples: usize) -> Firing {
+    let (first, step, count) = offsets_m;
+    let offsets_m = (0..count).map(|n| first + step * f64::from(n)).collect();
+    Firing { multipole, frequency_hz, offsets_m, dt_s, samples }
+}
+
+fn firings(rng: &mut StdRng, family: Family, rock: Material) -> Vec<Firing> {
+    const ARRAY_M: (f64, f64, u32) = (2.1336, 0.0762, 34);
+    let monopole_hz = match family {
+        Family::Slim => {
+            return vec![firing(Multipole::Monopole, log_uniform(rng, 10e3, 25e3), (0.5, 0.05, 28), 4e-6, 440)];
+        }
+        Family::Marl => rng.random_range(4.5e3..5.5e3),
+        _ => log_uniform(rng, 4.5e3, 13e3),
+    };
+    let monopole = firing(Multipole::Monopole, monopole_hz, ARRAY_M, 10e-6, 440);
+    let dipole_hz = log_uniform(rng, 0.75, 1.7) * (2000.0 * (rock.vs_m_s / 1500.0).powf(0.4));
+    let samples = if rock.vs_m_s < 700.0 { 512 } else { 320 };
+    let [dipole, leak] =
+        [Multipole::Dipole, Multipole::Monopole].map(|order| firing(order, dipole_hz, ARRAY_M, 40e-6, samples));
+    match family {
+        Family::Collar => vec![monopole],
+        Family::OffCentre => vec![monopole, dipole, leak],
+        _ => vec![monopole, dipole],
+    }
+}
+
+impl Hole {
+    pub(super) fn draw(seed: u64) -> Self {
+        let (rng, family) = (&mut StdRng::seed_from_u64(seed), Family::of(seed));
+        let fluid = fluid(rng);
+        let rock = rock(rng, family, fluid.vp_m_s);
+        let mut radius_m = match family {
+            Family::Slim => log_uniform(rng, 0.033, 0.125),
+            _ if rng.random_bool(0.8) => rng.random_range(0.075..0.14),
+            _ => rng.random_range(0.14..0.21),
+        };
+        let (mut layers, mut casing_diameter_m) = (LayeredHole::new(fluid, radius_m, rock), None);
+        match family {
+            Family::Altered => layers = altered(rng, layers, rock, radius_m),
+            Family::Cased | Family::FreePipe => {
+                let outside_m = rng.random_range(0.068..0.125);
+                let behind = if family == Family::Cased { cement(rng) } else { fluid };
+                radius_m = outside_m + rng.random_range(0.012..0.04);
+                layers = LayeredHole::new(fluid, outside_m - rng.random_range(0.007..0.013), rock)
+                    .with_ring(Material::STEEL.with_q(1000.0, 1000.0), outside_m)
+                    .with_ring(behind, radius_m);
+                casing_diameter_m = Some(2.0 * outside_m);
+            }
+            Family::Collar => {
+                // A low Q stands for the grooves that damp the collar's wave.
+                let (outside_m, q) = (rng.random_range(0.06..0.105), log_uniform(rng, 15.0, 1000.0));
+                radius_m = outside_m + rng.random_range(0.015..0.045);
+                layers = LayeredHole::new(fluid, radius_m, rock)
+                    .with_tool_layer(fluid, outside_m * rng.random_range(0.25..0.45))
+                    .with_tool_layer(Material::STEEL.with_q(q, q), outside_m);
+            }
+            Family::Slim if rng.random_bool(0.15) => {
+                let plastic = Material::solid(2300.0, 1050.0, 1400.0).with_q(30.0, 20.0);
+                let outside_m = radius_m + rng.random_range(0.003..0.007);
+                let behind = if rng.random_bool(0.7) { cement(rng) } else { fluid };
+                radius_m = outside_m + rng.random_range(0.004..0.025);
+                layers = layers.with_ring(plastic, outside_m).with_ring(behind, radius_m);
+            }
+            _ => {}
+        }
+        if family != Family::Collar && rng.random_bool(0.5) {
+            // A slotted sonde bears no shear, so it acts as a heavy and lossy fluid.
+            let sonde = Material::fluid(log_uniform(rng, 1300.0, 4500.0), rng.random_range(1800.0..6000.0));
+            let sonde = sonde.with_q(log_uniform(rng, 4.0, 25.0), f64::INFINITY);
+            let sizes_m = if family == Family::Slim { 0.018..0.026 } else { 0.035..0.048 };
+            layers = layers.with_tool_layer(sonde, rng.random_range(sizes_m));
+        }
+        let firings = firings(rng, family, rock);
+        Self { family, rock, fluid, diameter_m: 2.0 * radius_m, casing_diameter_m, layers, firings }
+    }
+
+    /// The traces of each firing.
+    pub(super) fn model(&self) -> Result<Vec<Traces>> {
+        let mut all = Vec::new();
+        for firing in &self.firings {
+            let traces = self.layers.waveforms(firing).with_context(|| format!("no waves in {:?}", self.layers))?;
+            let peak = traces.iter().flatten().fold(0.0f64, |most, x| most.max(x.abs()));
+            all.push(traces.iter().map(|trace| trace.iter().map(|x| (x / peak) as f32).collect()).collect());
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,127 @@
+//! Array sonic on a seeded population of rocks, holes and tools: the fit of its scores, and their test.
+
+mod fit;
+mod holes;
+mod records;
+mod store;
+mod train;
+
+pub use fit::fit;
+
+use crate::UNSEEN_SEEDS;
+use crate::tally::Tally;
+use anyhow::Result;
+use holes::{Family, Hole};
+use rayon::prelude::*;
+use records::Record;
+use sonolith_processing::sonic::{Arrival, Choices, Flag, Level, Sonic};
+use std::path::PathBuf;
+
+/// A velocity is right within this share, or within twice it among thin beds. A Q is right within ten times it.
+const TOLERANCE: f64 = 0.03;
+/// The holes of a fit. Qp needs more open ones, because the elastic decay is a sharp function of the hole.
+const FIT_HOLES: u64 = 2000;
+const OPEN_HOLES_UNTIL: u64 = 7200;
+
+/// Holes by their seeds, and how many records are drawn from each.
+#[derive(Debug, Clone)]
+pub struct Population {
+    seeds: Vec<u64>,
+    records: u64,
+    store: Option<PathBuf>,
+}
+
+impl Population {
+    /// The one that the networks are fitted to. Modelling it takes a quarter of an hour on one core.
+    pub fn for_fit() -> Self {
+        Self { seeds: (0..FIT_HOLES).collect(), records: 16, store: None }
+    }
+
+    /// This many holes that no fit has seen, with eight records of each. A hole takes a third of a second.
+    pub fn unseen(holes: u64) -> Self {
+        Self { seeds: (UNSEEN_SEEDS..UNSEEN_SEEDS + holes).collect(), records: 8, store: None }
+    }
+
+    /// These holes, and the open ones among the seeds that follow them.
+    fn more_open_holes(&self) -> Self {
+        let later = (FIT_HOLES..OPEN_HOLES_UNTIL).filter(|seed| Family::of(*seed) == Family::Open);
+        Self { seeds: self.seeds.iter().copied().chain(later).collect(), ..self.clone() }
+    }
+
+    /// Keeps the modelled waveforms in a folder, 100 kB for each hole. Empty it after a change to the forward model.
+    #[must_use]
+    pub fn stored_in(self, folder: PathBuf) -> Self {
+        Self { store: Some(folder), ..self }
+    }
+}
+
+/// The result of `work` on every record, in an order that does not depend on the threads.
+fn each_record<T: Send>(
+    population: &Population,
+    work: impl Fn(&mut Sonic, &Hole, &Record) -> T + Sync,
+) -> Result<Vec<T>> {
+    let of_hole = |sonic: &mut Sonic, seed: u64| -> Result<Vec<T>> {
+        let hole = Hole::draw(seed);
+        let traces = store::traces(&hole, population.store.as_deref())?;
+        let seeds = (1..=population.records).map(|record| seed ^ record << 48);
+        seeds.map(|seed| Ok(work(sonic, &hole, &Record::draw(&hole, &traces, seed)?))).collect()
+    };
+    let all: Result<Vec<Vec<T>>> = population.seeds.par_iter().copied().map_init(Sonic::default, of_hole).collect();
+    Ok(all?.into_iter().flatten().collect())
+}
+
+/// A wave's velocity, unless the level has a flag that could be about it.
+fn believed(level: &Level, wave: Option<Arrival>, about_the_other: &[Flag]) -> Option<sonolith_waveform::Estimate> {
+    let excused: u32 = about_the_other.iter().map(|flag| 1 << *flag as u32).sum();
+    wave.filter(|_| level.flags.code() & !excused == 0).map(|arrival| arrival.velocity_m_s())
+}
+
+/// Vp and Vs in each kind of hole, then Vp, Vs, Qp and Qs in all of them. Each depth is measured by itself, with no
+/// options and no help from its neighbours. Where a monopole alone has no shear wave, it is right to give none.
+pub fn score(population: &Population) -> Result<Vec<(String, Tally)>> {
+    let scored = each_record(population, |sonic, hole, record| {
+        let level = sonic.measure(&record.shots, &Choices::default());
+        let vp =
+            believed(&level, level.compressional, &[Flag::NoShear, Flag::SlowRock, Flag::WeakShear, Flag::PoorFit]);
+        let vs = believed(&level, level.shear, &[Flag::NoCompressional, Flag::WeakCompressional]);
+        let has_shear = record.has_dipole || record.vs_m_s > hole.fluid.vp_m_s || vs.is_some();
+        let tolerance = if record.is_bedded { 2.0 * TOLERANCE } else { TOLERANCE };
+        let mut tallies = [Tally::default(); 4];
+        tallies[0].add(vp, Some(record.vp_m_s), tolerance * record.vp_m_s);
+        tallies[1].add(vs, has_shear.then_some(record.vs_m_s), tolerance * record.vs_m_s);
+        tallies[2].add(level.qp, Some(hole.rock.qp), 10.0 * TOLERANCE * hole.rock.qp);
+        tallies[3].add(level.qs, Some(hole.rock.qs), 10.0 * TOLERANCE * hole.rock.qs);
+        (hole.family, tallies)
+    })?;
+    let sum = |quantity: usize, family: Option<Family>| {
+        let chosen = scored.iter().filter(|(own, _)| family.is_none_or(|family| family == *own));
+        chosen.fold(Tally::default(), |sum, (_, tallies)| sum.joined(tallies[quantity]))
+    };
+    let mut named = Vec::new();
+    for (quantity, name) in ["Vp", "Vs"].into_iter().enumerate() {
+        named.extend(Family::ALL.map(|family| (format!("{name}, {}", family.name()), sum(quantity, Some(family)))));
+    }
+    for (quantity, name) in ["Vp", "Vs", "Qp", "Qs"].into_iter().enumerate() {
+        named.push((format!("{name}, all"), sum(quantity, None)));
+    }
+    Ok(named)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two holes of most kinds. The bounds are wide enough for so few, and narrow enough to catch weights that no
+    /// longer belong to the features.
+    #[test]
+    fn unseen_holes_come_out_right_or_flagged() {
+        let tallies = score(&Population::unseen(16)).unwrap();
+        for name in ["Vp, all", "Vs, all"] {
+            let (_, tally) = tallies.iter().find(|(own, _)| own == name).unwrap();
+            assert!(
+                tally.share_right() > 0.5 && tally.silently_wrong <= 3 && tally.share_covered() > 0.85,
+                "{name}: {tally}"
+            );
+        }
+    }
+}
