@@ -4,6 +4,7 @@ use crate::support::*;
 use crate::wells::*;
 use ndarray::{Array2, Axis, concatenate, s};
 use sonolith_processing::sonic::{Choices, Flag, Remark, Sonic};
+use sonolith_propagation::{Borehole, Firing, Multipole};
 use sonolith_waveform::{Kind, fact};
 use std::sync::Arc;
 
@@ -152,4 +153,34 @@ fn ringing_casing_is_flagged_and_named_and_a_zone_finds_the_rock_behind_it() {
     std::fs::write(&zones, "vp = [\"1800m/s\", \"4000m/s\"]").unwrap();
     let behind = column(&table(&[&"sonic", &path, &"--zones", &zones]), "vp_m_s");
     assert_eq!(share(&behind, &[2500.0; 50], 0.02), 1.0, "{behind:?}");
+}
+
+/// Here P is one long swing that barely rings, with the shear wave too slow to follow it.
+#[test]
+fn marl_under_a_low_monopole_keeps_its_p_wave() {
+    let (monopole, mut sonic) = (Arc::new(stream(Kind::Monopole, RECEIVERS)), Sonic::default());
+    let firing = Firing {
+        multipole: Multipole::Monopole,
+        frequency_hz: 5e3,
+        offsets_m: offsets(),
+        dt_s: 12e-6,
+        samples: SAMPLES,
+    };
+    for (vp_m_s, vs_m_s, radius_m) in
+        [(2200.0, 780.0, 0.1), (2300.0, 900.0, 0.13), (2400.0, 1050.0, 0.09), (2500.0, 1000.0, 0.11)]
+    {
+        let samples = Borehole { radius_m, ..rock(vp_m_s, vs_m_s) }.waveforms(&firing, 60.0, 40.0).unwrap().concat();
+        let traces = Array2::from_shape_vec((RECEIVERS, SAMPLES), samples).unwrap();
+        let p_peak = traces.slice(s![0, ..160]).fold(0.0f64, |most, x| most.max(x.abs()));
+        let mut choices = Choices::default();
+        choices.hole_diameter_m = Some(2.0 * radius_m);
+        for seed in 0..25 {
+            let level = sonic.measure(&[shot(&monopole, &traces, seed, 0.05 * p_peak)], &choices);
+            let found = level.compressional.filter(|_| !level.flags.contains(Flag::WeakCompressional));
+            assert!(
+                found.is_some_and(|p| (p.velocity_m_s().value / vp_m_s - 1.0).abs() < 0.03),
+                "{vp_m_s} {seed}: {level:?}"
+            );
+        }
+    }
 }

@@ -5,8 +5,9 @@ use sonolith_processing::sonic::score::{
     Activations, Candidate, Component, FEATURES, Features, Network, Question, SHIFT_GAIN, WIDTHS,
 };
 
-const EPOCHS: usize = 30;
-const BATCH: usize = 64;
+/// Passes over the cases, and cases in a step. The elastic decay must be precise, and so needs more of both.
+const SCHEDULE: (usize, usize) = (30, 64);
+const DECAY_SCHEDULE: (usize, usize) = (90, 256);
 /// The first step size. It falls to zero along a cosine.
 const RATE: f32 = 0.006;
 /// Weights shrink by this share of the step size, which keeps the scores smooth between the population's cases.
@@ -123,14 +124,15 @@ fn learn(question: Question, case: &Case, network: &Network, gradient: &mut Laye
 /// The fitted network, as it reads back from its text, and its mean loss in the last epoch.
 pub(super) fn train(question: Question, cases: &mut [Case]) -> (Option<Network>, f64) {
     let mut rng = StdRng::seed_from_u64(question as u64);
+    let (epochs, batch_size) = if question == Question::CompressionalLoss { DECAY_SCHEDULE } else { SCHEDULE };
     let mut network = start(cases, &mut rng);
     let zeros = || Network::default().layers;
     let (mut means, mut squares) = (zeros(), zeros());
-    let (steps, mut step, mut loss) = (EPOCHS * cases.len().div_ceil(BATCH), 0, 0.0);
-    for _ in 0..EPOCHS {
+    let (steps, mut step, mut loss) = (epochs * cases.len().div_ceil(batch_size), 0, 0.0);
+    for _ in 0..epochs {
         cases.shuffle(&mut rng);
         loss = 0.0;
-        for batch in cases.chunks(BATCH) {
+        for batch in cases.chunks(batch_size) {
             let mut gradient = zeros();
             loss += batch.iter().map(|case| learn(question, case, &network, &mut gradient, &mut rng)).sum::<f64>();
             step += 1;

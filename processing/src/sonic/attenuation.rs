@@ -76,7 +76,7 @@ struct Window {
     noise_variance: f64,
     scatter_variance: f64,
     frequency_hz: f64,
-    /// The change in the logarithm of the frequency for a metre along the array. Loss lowers it, and leaks may raise it.
+    /// The change in its logarithm for a metre along the array. Loss lowers it, and leaks may raise it.
     frequency_shift: f64,
     power: f64,
     coherence: f64,
@@ -214,7 +214,8 @@ pub(super) fn measure(
     for (index, window) in windows[..count].iter().enumerate() {
         tools.scorer.offer(index, candidate(window), 0.0);
     }
-    let (index, loss_np_m) = tools.scorer.narrowest(LIKELY)?;
+    // A bed boundary changes the amplitude far more than loss does.
+    let (index, loss_np_m) = tools.scorer.narrowest(LIKELY).filter(|_| !p.is_bent(gather))?;
     let (window, per_loss) = (&windows[index], per_loss(&windows[index]));
     let model_sigma = tools.scorer.weigh(&candidate(&window.quiet())).sigma.min(loss_np_m.sigma);
     Some(Loss {

@@ -30,7 +30,7 @@ pub fn check_stream(shot: &Shot) -> Result<(), StreamError> {
         return fail(format!("its kind is {}; say `--kind monopole` or `--kind dipole`", stream.kind));
     }
     if stream.channels < 2 {
-        return fail("it has one receiver, and a slowness needs two or more; name every receiver's file, or ask for its times alone with --first-arrivals".into());
+        return fail("it has one receiver, and a slowness needs two or more; name every receiver's file, or give --first-arrivals".into());
     }
     let Some(offsets) = shot.per_channel(fact::OFFSET_M) else {
         return fail(

@@ -14,6 +14,8 @@ const MOST_DIFFERENCE_S: f64 = 100e-6;
 const DETAIL_ERROR: f64 = 0.35;
 /// This many sure shots settle a depth whose own shot is doubtful.
 const WITNESSES: usize = 4;
+/// They see much of its span with the ends of their arrays alone, which makes its sigma this many times theirs.
+const BORROWED_SIGMA: f64 = 1.5;
 /// A span is summed from cells of about one receiver spacing, and from no more than this many.
 const MOST_CELLS: f64 = 64.0;
 
@@ -206,6 +208,10 @@ impl<'a> Run<'a> {
         let is_compensated = all_crossed && difference_s.abs() < MOST_DIFFERENCE_S.min(time_s);
         // The shots pass the same beds, so their own sigma does not shrink with their number.
         let mut sigma = shots.iter().map(|shot| shot.sigma).sum::<f64>() / shots.len() as f64;
+        let is_borrowed = !is_sure && shots.len() >= WITNESSES;
+        if is_borrowed {
+            sigma *= BORROWED_SIGMA;
+        }
         if span_m < aperture_m {
             let detail = (time_s / (span_m * own.correction * own.passage.slowness_s_m)).ln();
             sigma = sigma.hypot((2.0 / precision).sqrt() / time_s).hypot(DETAIL_ERROR * detail);
@@ -215,7 +221,7 @@ impl<'a> Run<'a> {
             slowness_s_m: time_s / span_m,
             sigma,
             washout: is_compensated.then_some(0.5 * difference_s / time_s),
-            is_borrowed: !is_sure && shots.len() >= WITNESSES,
+            is_borrowed,
             is_too_long: resolution_m.is_some_and(|wanted_m| wanted_m < 0.9 * spacing_m),
         })
     }

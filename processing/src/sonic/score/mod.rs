@@ -20,6 +20,9 @@ use std::sync::{Arc, LazyLock};
 const SAME_SIGMAS: f64 = 2.5;
 /// ...and so are those within this many of the question's greatest sigma. For a slowness, that is 3.5 %.
 const SAME_SHARE: f64 = 0.5;
+/// Only the forward model vouches for the shift of a P wave, and a logger's picks in real granite do not show it. So
+/// this share of it is not applied, and widens the sigma instead.
+const P_SHIFT_WITHHELD: f64 = 0.5;
 /// A shift is a hyperbolic tangent of this share of its output, so that a fit starts from small ones.
 pub const SHIFT_GAIN: f32 = 0.1;
 
@@ -157,7 +160,13 @@ impl Scorer {
     /// What the network says of a candidate, without adding it.
     pub(super) fn weigh(&self, candidate: &Candidate) -> Component {
         let (.., outputs) = self.networks[self.question as usize].run(&candidate.features);
-        self.question.component(candidate.value, outputs)
+        let mut component = self.question.component(candidate.value, outputs);
+        if self.question == Question::Compressional {
+            let withheld = P_SHIFT_WITHHELD * (component.mean - candidate.value);
+            component.mean -= withheld;
+            component.sigma = component.sigma.hypot(withheld);
+        }
+        component
     }
 
     /// Adds a candidate under the caller's own number. `prior` adds to its log-odds what the network does not know.

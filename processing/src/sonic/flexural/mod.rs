@@ -4,16 +4,16 @@
 //! nearly the shear speed. The fit is the more precise in a uniform hole. The front is the safer among thin beds,
 //! whose echoes come after it. The costly fits through layers are made only where the open hole leaves a misfit.
 
+mod evidence;
+
 use super::arrivals::{Reading, Scan};
-use super::attenuation::unfit_for_q;
 use super::choices::slownesses;
-use super::evidence::{above_mudrock, bell};
 use super::filter::Filtered;
 use super::gather::Gather;
 use super::head_waves::{LEAST_RATIO, LEAST_SLOWNESS_S_M};
 use super::inversion::{Curve, Fit};
 use super::passage::Passage;
-use super::score::{Candidate, Features, Question, Scorer};
+use super::score::Question;
 use super::search::GUIDED_PERIODS;
 use super::setting::Setting;
 use super::simd::peak;
@@ -21,6 +21,7 @@ use super::station::Tools;
 use super::verdict::Verdict;
 use super::wall::Wall;
 use super::{Arrival, Flag, Marks, PhasePoint, Remark, stoneley};
+use evidence::Evidence;
 use sonolith_waveform::Estimate;
 
 /// The pass band, as shares of the dominant frequency.
@@ -41,9 +42,6 @@ const RING_CHI_SQUARE: f64 = 2.0;
 const RING_PULL: f64 = 2.0;
 /// The mode only slows with frequency. Where low frequencies are slower by this share, they are another wave's.
 const OTHER_WAVE: f64 = 0.025;
-/// A Qs is given if it is this likely to be right, and if its sigma is under this share.
-const LIKELY_Q: f64 = 0.9;
-const RESOLVED_Q: f64 = 0.3;
 
 /// The leaky P wave matters where Vp is under this multiple of the fluid's speed...
 pub(super) const LEAKY_VP: f64 = 1.8;
@@ -229,94 +227,4 @@ fn fit(curve: &Curve<'_>, upper_band_from: Option<usize>) -> [Option<Fit>; FITS]
 /// Ranks the fronts: the clearest is a coherent one with little ahead of it.
 fn clearness(front: &Reading, filtered: &Filtered) -> f64 {
     front.similarity.powi(4) * front.amplitude / (front.amplitude + front.lead + 0.02 * f64::from(filtered.peak))
-}
-
-/// All that the candidates of one dipole gather are scored on.
-struct Evidence<'a> {
-    fits: &'a [Option<Fit>; FITS],
-    fronts: &'a [Reading],
-    /// The clearest of them.
-    front: Option<&'a Reading>,
-    reversal: f64,
-    points: &'a [PhasePoint],
-    filtered: &'a Filtered,
-    monopole: &'a Monopole,
-    setting: &'a Setting<'a>,
-}
-
-impl Evidence<'_> {
-    /// A fit is scored with the clearest front beside it, and a front with the open hole's fit.
-    fn candidate(&self, index: usize) -> Option<Candidate> {
-        let (slowness, fit, front) = match index.checked_sub(FITS) {
-            None => (self.fits[index]?.model.shear_s_m(), self.fits[index], self.front),
-            Some(n) => (self.fronts[n].slowness_s_m(), self.fits[OPEN], Some(&self.fronts[n])),
-        };
-        let (hole, fluid_s_m) = (&self.setting.hole, self.setting.fluid_s_m());
-        let of_front = front.map(|front| front.features(self.fronts, self.filtered, fluid_s_m));
-        let of_fit = fit.map_or([0.0; 8], |fit| {
-            let [_, radius, _, _, ring, _] = fit.pulls.map(f64::asinh);
-            let [sigma, misfit, correction] = [fit.sigma, fit.misfit, fit.correction].map(|x| (x + 2e-3).ln());
-            [
-                1.0,
-                sigma,
-                misfit,
-                (fit.chi_square + 0.1).ln(),
-                correction,
-                fit.lowest_excess.clamp(-0.2, 0.2),
-                radius,
-                ring,
-            ]
-        });
-        let apart = |other: Option<f64>| other.map_or(0.0, |other| (50.0 * (slowness / other).ln()).asinh());
-        let [from_open, from_layered] = [OPEN, LAYERED].map(|n| apart(self.fits[n].map(|fit| fit.model.shear_s_m())));
-        let from_front = apart(self.front.map(Reading::slowness_s_m));
-        let among_others = [
-            f64::from(index == OPEN),
-            f64::from(index == LAYERED),
-            f64::from(index == UPPER_BAND),
-            f64::from(self.fits[LAYERED].is_some()),
-            from_open,
-            from_layered,
-            from_front,
-            from_open.abs() + from_front.abs(),
-        ];
-        // A dipole sends next to nothing at low frequency, and a monopole much.
-        let low = |point: &PhasePoint| f64::from(point.frequency_hz < 0.45 * self.filtered.gather.dominant_hz);
-        let stoneley_s_m = self.monopole.stoneley.map_or(0.0, |stoneley| stoneley.slowness_s_m.value);
-        let of_hole = [
-            (slowness / fluid_s_m).ln(),
-            (self.filtered.gather.dominant_hz * hole.diameter_m.value * slowness).ln(),
-            (self.reversal + 0.01).ln(),
-            (mean_by_power(self.points, low) + 1e-3).ln(),
-            mean_by_power(self.points, |point| bell((point.slowness_s_m.value / stoneley_s_m - 1.0) / 0.03)),
-            f64::from(hole.casing_diameter_m.is_some()),
-            f64::from(hole.assumed.contains(Remark::AssumedHole)),
-            self.monopole.steel,
-            f64::from(self.monopole.p_s_m.is_some()),
-            self.monopole.p_s_m.map_or(0.0, |p_s_m| above_mudrock(p_s_m, slowness)),
-        ];
-        let features = of_front.unwrap_or(Features::default().with([0.0; 25])).with(of_fit).with(among_others);
-        let features = features.with(of_hole).with(stoneley::evidence(self.monopole.stoneley, slowness, self.setting));
-        Some(Candidate { value: slowness.ln(), features })
-    }
-
-    /// The open hole's Qs, with a sigma that counts how well that model suits the wave.
-    fn shear_q(&self, shear: &Verdict, scorer: &mut Scorer) -> Result<Estimate, Remark> {
-        unfit_for_q(&self.filtered.gather).map_or(Ok(()), Err)?;
-        if !shear.is_sure() {
-            return Err(Remark::NoFlexuralForQs);
-        }
-        let is_open = shear.index != LAYERED && self.setting.hole.casing_diameter_m.is_none();
-        let (open, candidate) =
-            self.fits[OPEN].zip(self.candidate(OPEN)).filter(|_| is_open).ok_or(Remark::NotOpenForQs)?;
-        let Estimate { value: loss, sigma } = open.loss;
-        if !(0.0..2.0 * RESOLVED_Q * loss).contains(&sigma) {
-            return Err(Remark::QsUnresolved);
-        }
-        scorer.ask(Question::ShearQ);
-        let features = candidate.features.with([(sigma / loss).ln(), sigma.ln()]);
-        scorer.offer(0, Candidate { value: -loss.ln(), features }, 0.0);
-        let answer = scorer.answer().filter(|answer| answer.probability > LIKELY_Q).ok_or(Remark::NotOpenForQs)?;
-        (answer.sigma < RESOLVED_Q).then(|| Estimate::new(1.0 / loss, answer.sigma / loss)).ok_or(Remark::QsUnresolved)
-    }
 }
