@@ -44,6 +44,14 @@ impl Error {
         Self { path: path.into(), ..self }
     }
 
+    /// The place and the cause, for a message that already names the file.
+    pub(crate) fn without_path(&self) -> String {
+        match &self.place {
+            Some(place) => format!("{place}: {}", self.message),
+            None => self.message.clone(),
+        }
+    }
+
     /// Says where in the file, such as `line 14`.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {

@@ -15,6 +15,16 @@ const HEADER_BYTES: usize = 32;
 /// The header's number for the DSI, and its last number for any tool.
 const DSI: u32 = 0;
 const LAST_TOOL: u32 = 11;
+const ABSENT: f64 = -999.25;
+/// Rows whose depths are compared with the header's step, and rows over which one step is taken.
+const PROBE_ROWS: usize = 200;
+const STEP_ROWS: usize = 10;
+/// One step of 0.1524 m between depths that are rounded to 0.1 m is off by up to 35 %.
+const STEP_SLACK: f64 = 0.4;
+/// What a depth may have been multiplied by to make it whole.
+const FACTORS: [f64; 5] = [1.0, 10.0, 100.0, 1000.0, 10_000.0];
+/// Read as an integer, a float of any likely depth is larger than this; and this is 20 km at the largest factor.
+const LARGEST_INTEGER: f64 = 2e8;
 /// The firing modes, from 1.
 const MODES: [(&str, Kind); 4] = [
     ("lower_dipole", Kind::Dipole),
@@ -28,8 +38,10 @@ pub(crate) struct Reader {
     file: File,
     streams: [(Arc<Stream>, usize); 1],
     big_endian: bool,
-    /// Metres in the depths' unit, if the header says.
+    /// Metres in one unit of a stored depth, if that is known.
     depth_scale: Option<f64>,
+    /// Whether depths are stored as integers, and not as floats.
+    whole_depths: bool,
     warnings: Vec<String>,
 }
 
@@ -86,7 +98,47 @@ impl Reader {
         }
         let warnings = said.iter().map(|warning| format!("{}: {warning}", path.display())).collect();
         let (streams, depth_scale) = ([(Arc::new(stream), rows)], depth_scale.filter(|_| complete));
-        Ok(Some(Self { path: path.into(), file, streams, big_endian: header.big_endian, depth_scale, warnings }))
+        let big_endian = header.big_endian;
+        let mut reader =
+            Self { path: path.into(), file, streams, big_endian, depth_scale, whole_depths: false, warnings };
+        if let Some(doubt) = reader.check_depths(f64::from(header.f32(20)).abs())? {
+            reader.warnings.push(format!("{}: {doubt}", path.display()));
+        }
+        Ok(Some(reader))
+    }
+
+    /// Finds how the depths are stored by comparing them with the header's step, and gives what the user should know.
+    fn check_depths(&mut self, stated_step: f64) -> Result<Option<String>> {
+        let Some(unit_m) = self.depth_scale else { return Ok(None) };
+        let (mut floats, mut integers, mut bytes) = (Vec::new(), Vec::new(), [0; 4]);
+        for row in 0..self.streams[0].1.min(PROBE_ROWS) {
+            self.read_record(row, &mut bytes)?;
+            let stored = Fields { bytes: &bytes, big_endian: self.big_endian };
+            floats.push(f64::from(stored.f32(0)));
+            integers.push(f64::from(stored.i32(0)));
+        }
+        // A file in feet may state its step in metres.
+        let fits = |step: f64| [step, step * unit_m].iter().any(|step| (step / stated_step - 1.0).abs() < STEP_SLACK);
+        let are_small = integers.iter().all(|integer| integer.abs() < LARGEST_INTEGER);
+        self.whole_depths = are_small && integers.iter().any(|integer| *integer != 0.0);
+        if !self.whole_depths {
+            floats.retain(|depth| depth.is_finite() && *depth != ABSENT);
+            let step = usual_step(&floats).filter(|step| stated_step > 0.0 && !fits(*step));
+            return Ok(step.map(|step| {
+                format!("its depths step by {step:.4}, but its header says {stated_step:.4}; they are read as stored")
+            }));
+        }
+        let step = usual_step(&integers);
+        let factor = FACTORS.into_iter().find(|factor| step.is_some_and(|step| fits(step / factor)));
+        self.depth_scale = factor.map(|factor| unit_m / factor);
+        Ok(Some(match factor {
+            Some(factor) => {
+                format!("its depths are whole numbers, which fit the header's step once divided by {factor}")
+            }
+            None => format!(
+                "its depths are whole numbers that do not fit the header's step of {stated_step:.4}, and are left out"
+            ),
+        }))
     }
 
     /// The start of a row's record.
@@ -99,9 +151,18 @@ impl Reader {
     }
 
     fn depth_m(&self, bytes: &[u8]) -> Option<f64> {
-        let stored = f64::from(Fields { bytes, big_endian: self.big_endian }.f32(0));
-        Some(stored * self.depth_scale?).filter(|depth| depth.is_finite() && stored != -999.25)
+        let word = Fields { bytes, big_endian: self.big_endian };
+        let stored = if self.whole_depths { f64::from(word.i32(0)) } else { f64::from(word.f32(0)) };
+        Some(stored * self.depth_scale?).filter(|depth| depth.is_finite() && stored != ABSENT)
     }
+}
+
+/// The median step between depths, each taken over several rows so that their rounding cancels.
+fn usual_step(depths: &[f64]) -> Option<f64> {
+    let rows = depths.len().checked_sub(1).filter(|rows| *rows > 0)?.min(STEP_ROWS);
+    let mut steps: Vec<f64> = depths.windows(rows + 1).map(|run| (run[rows] - run[0]).abs() / rows as f64).collect();
+    steps.sort_by(f64::total_cmp);
+    Some(steps[steps.len() / 2])
 }
 
 impl Source for Reader {

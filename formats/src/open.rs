@@ -68,7 +68,7 @@ fn recognise(path: &Path, options: &ReadOptions, text_waveforms: bool) -> Result
             Content::Waveforms(loaded) => loaded.finish(),
             Content::Table(why) => {
                 let mut loaded = table::delimited::read(path)?;
-                why.into_iter().for_each(|why| loaded.warn(format!("{why}, so it is read as a table and no waveform")));
+                why.into_iter().for_each(|why| loaded.warn(format!("it is read as a table and no waveform ({why})")));
                 loaded.finish()
             }
         };

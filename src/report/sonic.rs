@@ -62,6 +62,11 @@ impl Subject for Well {
         let flagged = self.levels.iter().filter(|level| !level.flags.is_empty()).count();
         section.note("Depths", format!("{}, of which {flagged} are flagged", self.levels.len()));
         for (name, value) in self.uncorrected.settings.iter().filter(|(name, _)| name != "PROGRAM") {
+            let name = match name.as_str() {
+                "FLD" => "FIELD",
+                "COMP" => "COMPANY",
+                other => other,
+            };
             section.note(name[..1].to_string() + &name[1..].to_lowercase().replace('_', " "), value);
         }
         Ok(section)

@@ -224,6 +224,10 @@ impl Well {
                 format!("{} ({}, {near:.4} to {far:.4} m, dt {dt:.3} us, t0 {t0:.1} us)", stream.name, stream.kind);
             settings.push((format!("STREAM_{}", n + 1), about));
         }
+        for (name, mnemonic) in [(fact::WELL, "WELL"), (fact::FIELD, "FLD"), (fact::COMPANY, "COMP")] {
+            let text = shots[0].iter().find_map(|shot| shot.text(name));
+            settings.extend(text.map(|text| (mnemonic.into(), text.into())));
+        }
         settings.extend(
             given.into_iter().filter_map(|(name, value, unit)| Some((name.into(), format!("{} {unit}", value?)))),
         );

@@ -114,7 +114,7 @@ pub fn dlis(on_tape: bool) -> Vec<u8> {
 /// An ODP sonic file of the DSI in this mode: 2 receivers of 16 samples at 40 us, with depths in feet.
 pub fn odp(depths: i32, mode: i32) -> Vec<u8> {
     let mut file =
-        [[depths, 16, 2, 0, mode].map(i32::to_be_bytes).concat(), [0.5, 0.3048, 40f32].map(f32::to_be_bytes).concat()]
+        [[depths, 16, 2, 0, mode].map(i32::to_be_bytes).concat(), [1.0, 0.3048, 40f32].map(f32::to_be_bytes).concat()]
             .concat();
     file.resize(4 * 33, 0);
     for row in 0..depths {

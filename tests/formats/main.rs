@@ -4,6 +4,7 @@ mod boreholes;
 mod build;
 mod build_borehole;
 mod damage;
+mod misreads;
 mod recordings;
 mod scopes;
 mod seismic;

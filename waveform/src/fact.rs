@@ -35,6 +35,12 @@ pub const DENSITY_KG_M3: &str = "density_kg_m3";
 pub const FLUID_VELOCITY_M_S: &str = "fluid_velocity_m_s";
 /// Density of the borehole fluid.
 pub const FLUID_DENSITY_KG_M3: &str = "fluid_density_kg_m3";
+/// The name of the well.
+pub const WELL: &str = "well";
+/// The field that the well is in.
+pub const FIELD: &str = "field";
+/// The company that the well was logged for.
+pub const COMPANY: &str = "company";
 /// The wave sent through a sample: `P`, `S`, `S1` or `S2`.
 pub const WAVE: &str = "wave";
 /// Length of the sample.

@@ -11,6 +11,8 @@
 /// Metres in a foot.
 pub const FOOT_M: f64 = 0.3048;
 const INCH_M: f64 = 0.0254;
+/// In US gallons, as mud is weighed.
+const POUND_PER_GALLON_KG_M3: f64 = 119.826_427;
 const PSI_PA: f64 = 6_894.757_293_168_361;
 
 /// What a quantity measures.
@@ -84,6 +86,7 @@ impl Dimension {
             Self::Density => &[
                 (&["kg/m3", "k/m3"], 1.0),
                 (&["g/cm3", "g/cc", "g/c3", "gm/cc", "gr/cc", "gm/cm3", "gcc", "g/ml", "t/m3"], 1e3),
+                (&["lb/gal", "lbm/gal", "ppg"], POUND_PER_GALLON_KG_M3),
             ],
             Self::Pressure => &[
                 (&["MPa"], 1e6),
@@ -96,7 +99,7 @@ impl Dimension {
             ],
             Self::Temperature => &[(&["C", "degC", "°C"], 1.0)],
             Self::Fraction => &[
-                (&["%", "pct", "percent", "pu", "p.u."], 1e-2),
+                (&["%", "pct", "percent", "pu", "p.u.", "vol%", "vol.%", "%vol"], 1e-2),
                 (&["fraction", "frac", "v/v", "dec", "decp", "m3/m3", "ft3/ft3", "cfcf"], 1.0),
             ],
             Self::Mass => &[(&["g"], 1e-3), (&["kg"], 1.0)],

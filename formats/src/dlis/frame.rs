@@ -15,6 +15,8 @@ pub(super) const LEAST_SAMPLES: usize = 32;
 /// What logging companies write for an absent value.
 pub(super) const ABSENT: f64 = -999.25;
 
+/// Copies of one curve that are kept to choose from, which bounds the memory that a damaged file can take.
+const MOST_COPIES: usize = 8;
 /// The curves that reach the shots, each under its usual names, the preferred one first.
 const CURVES: [(Dimension, &[&str]); 3] = [
     (Dimension::Length, &["TDEP", "DEPT", "DEPTH", "MD"]),
@@ -31,6 +33,8 @@ pub(super) struct Channel {
     /// The first runs fastest.
     pub(super) dimensions: Vec<usize>,
     pub(super) count: usize,
+    /// The objects that describe its dimensions.
+    pub(super) axes: Vec<Name>,
 }
 
 impl Channel {
@@ -49,6 +53,7 @@ impl Channel {
                 .map_or(FSINGL, |code| code as u8),
             count: dimensions.iter().fold(1, |count, size| count.saturating_mul(*size)),
             dimensions,
+            axes: object.values("AXIS").iter().filter_map(Value::name).take(crate::limits::NESTING).collect(),
         }
     }
 
@@ -75,8 +80,8 @@ pub(super) struct Frame {
     pub(super) file: usize,
     pub(super) channels: Vec<Arc<Channel>>,
     pub(super) rows: usize,
-    /// Depth, density and caliper, where the logical file has waveforms.
-    pub(super) curves: [Option<Curve>; 3],
+    /// Every curve of depth, of density and of caliper, the preferred first, where the logical file has waveforms.
+    pub(super) curves: [Vec<Curve>; 3],
     /// Records that begin with these rows.
     index: Vec<(usize, Place)>,
 }
@@ -86,13 +91,15 @@ impl Frame {
         let by_depth = object.text("INDEX-TYPE").contains("DEPTH");
         let curves = std::array::from_fn(|n| {
             let (dimension, names) = CURVES[n];
-            let named = names
-                .iter()
-                .filter_map(|name| channels.iter().position(|channel| channel.name.eq_ignore_ascii_case(name)));
-            (n == 0 && by_depth).then_some(0).into_iter().chain(named).filter(|_| with_curves).find_map(|channel| {
-                let own = channels.get(channel).filter(|own| own.count == 1)?;
+            let mut places = Vec::from_iter((n == 0 && by_depth).then_some(0));
+            for name in names {
+                places.extend((0..channels.len()).filter(|at| channels[*at].name.eq_ignore_ascii_case(name)));
+            }
+            let curve = |channel: usize| {
+                let own = channels.get(channel).filter(|own| own.count == 1 && with_curves)?;
                 Some(Curve { channel, scale: scale(dimension, &own.unit)?, values: Vec::new() })
-            })
+            };
+            places.into_iter().filter_map(curve).take(if n == 0 { 1 } else { MOST_COPIES }).collect()
         });
         Self { name: object.name.clone(), file, channels, rows: 0, curves, index: Vec::new() }
     }

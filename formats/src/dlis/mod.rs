@@ -3,6 +3,7 @@
 //! Opening passes over the file once. Rows are then read in blocks, and only the channels asked for are decoded.
 
 mod frame;
+mod header;
 mod objects;
 mod records;
 mod survey;
@@ -30,6 +31,8 @@ pub(crate) struct Reader {
     frames: Vec<Frame>,
     /// Each frame's table: its name, and the channels in it.
     tables: Vec<(String, Vec<usize>)>,
+    /// By the number of the logical file.
+    headers: HashMap<usize, header::Header>,
     streams: Vec<(Arc<Stream>, usize)>,
     waveforms: Vec<Waveforms>,
     warnings: Vec<String>,
@@ -79,7 +82,16 @@ impl Reader {
         let tables = survey.frames.iter().enumerate().map(table).collect();
         warnings.dedup();
         let warnings = warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect();
-        Ok(Some(Self { path: path.into(), records, frames: survey.frames, tables, streams, waveforms, warnings }))
+        Ok(Some(Self {
+            path: path.into(),
+            records,
+            frames: survey.frames,
+            headers: survey.headers,
+            tables,
+            streams,
+            waveforms,
+            warnings,
+        }))
     }
 }
 
@@ -155,7 +167,9 @@ impl Source for Reader {
             }
         };
         frame.read(&mut self.records, rows, row).map_err(|error| Error::io(&self.path, &error))?;
-        Ok(Table::new(name, all))
+        let mut table = Table::new(name, all);
+        table.notes = self.headers[&frame.file].names().map(|(_, mnemonic, text)| (mnemonic.into(), text)).collect();
+        Ok(table)
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -1,11 +1,15 @@
 //! Sets of objects: a template of attributes, then each object's departures from it.
 
 use super::values::{Bytes, IDENT, Name, Value};
-use std::rc::Rc;
+use std::sync::Arc;
 
-/// The attributes that channels, frames and parameters are read for.
-const KEPT: [&str; 7] = ["REPRESENTATION-CODE", "DIMENSION", "UNITS", "LONG-NAME", "CHANNELS", "INDEX-TYPE", "VALUES"];
-const SETS: [&str; 3] = ["CHANNEL", "FRAME", "PARAMETER"];
+/// The attributes that these sets are read for.
+#[rustfmt::skip]
+const KEPT: [&str; 13] = [
+    "REPRESENTATION-CODE", "DIMENSION", "UNITS", "LONG-NAME", "AXIS", "CHANNELS", "INDEX-TYPE", "VALUES", "SPACING",
+    "COORDINATES", "WELL-NAME", "FIELD-NAME", "COMPANY",
+];
+const SETS: [&str; 5] = ["CHANNEL", "FRAME", "PARAMETER", "AXIS", "ORIGIN"];
 
 // A component's role is in the top three bits of its first byte.
 const ABSENT: u8 = 0;
@@ -17,9 +21,9 @@ const REDUNDANT_SET: u8 = 5;
 pub(super) struct Attribute {
     count: usize,
     code: u8,
-    pub(super) unit: Rc<str>,
+    pub(super) unit: Arc<str>,
     /// Shared, since every object of a set may have the template's.
-    pub(super) values: Rc<[Value]>,
+    pub(super) values: Arc<[Value]>,
 }
 
 pub(super) struct Object {
@@ -60,7 +64,7 @@ fn read_attribute(bytes: &mut Bytes<'_>, attribute: &mut Attribute) -> Option<St
         attribute.values =
             (0..attribute.count).map(|_| bytes.value(attribute.code)).collect::<Option<Vec<_>>>()?.into();
     } else if format >> 5 == ABSENT || attribute.count == 0 {
-        attribute.values = Rc::default();
+        attribute.values = Arc::default();
     }
     Some(label)
 }
@@ -80,7 +84,7 @@ pub(super) fn read_set(body: &[u8]) -> Option<(String, Vec<Object>)> {
 
     let (mut template, mut defaults) = (Vec::new(), [const { None }; KEPT.len()]);
     while let Some(role) = next_role(&bytes) {
-        let mut attribute = Attribute { count: 1, code: IDENT, unit: Rc::default(), values: Rc::default() };
+        let mut attribute = Attribute { count: 1, code: IDENT, unit: Arc::default(), values: Arc::default() };
         let label = read_attribute(&mut bytes, &mut attribute)?;
         let kept = KEPT.iter().position(|kept| *kept == label);
         kept.into_iter().for_each(|kept| defaults[kept] = Some(attribute.clone()));

@@ -1,11 +1,11 @@
 //! The one pass over a whole file, which finds its frames and counts their rows.
 
-use super::frame::{Channel, Frame, scale};
+use super::frame::{Channel, Frame};
+use super::header::Header;
 use super::objects::{Object, read_set};
 use super::records::{Record, Records};
 use super::values::{Bytes, Name, Value};
 use crate::limits;
-use sonolith_waveform::units::Dimension;
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::sync::Arc;
@@ -16,8 +16,8 @@ const FILE_HEADER: u8 = 0;
 #[derive(Default)]
 pub(super) struct Survey {
     pub(super) frames: Vec<Frame>,
-    /// Parameters that are a time, in seconds, by logical file and name.
-    pub(super) times: HashMap<(usize, String), f64>,
+    /// By the number of the logical file. Each frame has one.
+    pub(super) headers: HashMap<usize, Header>,
     pub(super) warnings: BTreeSet<String>,
     file: usize,
     channels: HashMap<Name, Arc<Channel>>,
@@ -89,12 +89,7 @@ impl Survey {
                     self.channels.insert(object.name, Arc::new(channel));
                 }
                 "FRAME" => drop(self.defined.insert(object.name.clone(), object)),
-                _ => {
-                    let seconds = object
-                        .attribute("VALUES")
-                        .and_then(|own| Some(own.values.first()?.number()? * scale(Dimension::Time, &own.unit)?));
-                    self.times.extend(seconds.map(|seconds| ((self.file, object.name.2), seconds)));
-                }
+                _ => self.headers.entry(self.file).or_default().define(&set_type, object),
             }
         }
     }
@@ -107,12 +102,12 @@ impl Survey {
         let object = self.defined.remove(&name)?;
         let listed = Some(object.values("CHANNELS"))
             .filter(|listed| listed.len() <= limits::COLUMNS && self.frames.len() < limits::TABLES)?;
-        let channel =
-            |value: &Value| if let Value::Name(name) = value { self.channels.get(name).cloned() } else { None };
+        let channel = |value: &Value| self.channels.get(&value.name()?).cloned();
         let channels: Vec<_> = listed.iter().map(channel).collect::<Option<_>>()?;
         // Rows of no bytes would cost time and hold nothing.
         let channels = Some(channels)
             .filter(|channels| !channels.is_empty() && channels.iter().all(|channel| channel.count > 0))?;
+        self.headers.entry(self.file).or_default();
         self.opened.insert(name, self.frames.len());
         self.frames.push(Frame::new(&object, self.file, channels, self.has_waveforms));
         self.frames.last_mut()

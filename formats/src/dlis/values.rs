@@ -21,6 +21,10 @@ impl Value {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
+    pub(super) fn name(&self) -> Option<Name> {
+        if let Self::Name(name) = self { Some(name.clone()) } else { None }
+    }
+
     pub(super) fn into_text(self) -> String {
         match self {
             Self::Number(number) => number.to_string(),

@@ -1,10 +1,13 @@
 //! Which array channels are streams of shots, and what is known about them.
 
-use super::frame::{Channel, Frame, LEAST_SAMPLES};
+use super::frame::{Channel, Curve, Frame, LEAST_SAMPLES};
+use super::header::Header;
 use super::survey::Survey;
 use super::values::{self, Bytes};
 use crate::binary::{self, Fields};
+use crate::scope::axis::{agree, disagreement};
 use crate::{ReadOptions, Tool, limits};
+use sonolith_waveform::units::Dimension::Time;
 use sonolith_waveform::{Kind, SampleType, Samples, Stream, fact};
 
 /// Schlumberger's DSI: each channel, its kind, and the parameter that holds its sample interval. The order of the
@@ -18,7 +21,6 @@ const DSI: [(&str, Kind, &str); 5] = [
 ];
 /// A curve of another frame is not interpolated across a longer gap than this.
 const LONGEST_GAP_M: f64 = 1.0;
-const FACTS: [&str; 3] = [fact::DEPTH_M, fact::DENSITY_KG_M3, fact::HOLE_DIAMETER_M];
 
 /// Where a stream's shots are.
 pub(super) struct Waveforms {
@@ -70,10 +72,11 @@ pub(super) fn find(
                 None => vec![at],
             };
             let dsi = DSI.iter().find(|(name, ..)| first.name.eq_ignore_ascii_case(name));
-            let stated = dsi.and_then(|(.., parameter)| survey.times.get(&(frame.file, (*parameter).into())).copied());
+            let header = &survey.headers[&frame.file];
             let given = map.and_then(|map| map.facts.number(fact::DT_S)).or(options.facts.number(fact::DT_S));
             let (receivers, samples, _) = shape(first);
-            let Some(dt_s) = given.or(stated).filter(|dt_s| *dt_s > 0.0) else {
+            let stated = || stated_interval_s(header, first, dsi.map(|dsi| dsi.2), said);
+            let Some(dt_s) = given.or_else(stated).filter(|dt_s| *dt_s > 0.0) else {
                 unknown.push(format!("`{}` ({receivers} x {samples})", first.name));
                 continue;
             };
@@ -96,6 +99,16 @@ pub(super) fn find(
                 return Err(format!("it has over {} channels of waveforms; it may be damaged", limits::STREAMS));
             }
             stream.facts.set(fact::DT_S, dt_s);
+            if let Some((_, Some(t0_s))) = header.time_axis(first) {
+                stream.facts.set(fact::T0_S, t0_s);
+            }
+            let curves = facts(frame, &survey.frames);
+            let (borehole, taken) = header.borehole(|name| curves.iter().any(|(known, _)| *known == name));
+            stream.facts.extend(&borehole);
+            said.extend(taken.filter(|taken| !said.contains(taken)));
+            for (name, _, text) in header.names() {
+                stream.facts.set(name, text);
+            }
             if dsi.is_some() {
                 said.extend(Tool::Dsi.place_unless_given(&mut stream, options));
             }
@@ -105,10 +118,10 @@ pub(super) fn find(
                     stream.name
                 ));
             }
-            if frame.curves[0].is_none() {
+            if frame.curves[0].is_empty() {
                 said.push(format!("frame `{}` has no depth in a known unit", frame.name.2));
             }
-            found.push((stream, Waveforms { frame: index, channels, facts: facts(frame, &survey.frames) }));
+            found.push((stream, Waveforms { frame: index, channels, facts: curves }));
         }
     }
     unknown.dedup();
@@ -121,26 +134,73 @@ pub(super) fn find(
     Ok(found)
 }
 
-/// Depth, density and caliper: the frame's own, else those of another frame of the same logical file, by depth.
+/// A channel's sample interval: by its own parameter, else by its axis, else by the digitiser's general parameter.
+fn stated_interval_s(
+    header: &Header,
+    channel: &Channel,
+    parameter: Option<&str>,
+    said: &mut Vec<String>,
+) -> Option<f64> {
+    let name = &channel.name;
+    // A short array along time is a spectrum, such as of relaxation times, and stays in its table.
+    let by_axis = header.time_axis(channel).filter(|_| channel.count > super::MOST_ARRAY_COLUMNS).map(|axis| axis.0);
+    if let Some(parameter) = parameter
+        && let Some(dt_s) = header.parameter(parameter, Time)
+    {
+        if let Some(axis_s) = by_axis.filter(|axis_s| !agree(*axis_s, dt_s)) {
+            said.push(disagreement(
+                (&format!("parameter {parameter}"), dt_s),
+                (&format!("the axis of `{name}`"), axis_s),
+            ));
+        }
+        return Some(dt_s);
+    }
+    if by_axis.is_some() || !(parameter.is_some() || name.contains("WF")) {
+        return by_axis;
+    }
+    let dt_s = header.parameter("DSI0", Time)?;
+    said.push(format!("`{name}` has no interval of its own, and takes {:.3} us from parameter DSI0", dt_s * 1e6));
+    Some(dt_s)
+}
+
+/// Depth, density and caliper. The frame's own curves come before those of the logical file's other frames, but one
+/// that is mostly empty does not hide a fuller one.
 fn facts(frame: &Frame, all: &[Frame]) -> Vec<(&'static str, Vec<f64>)> {
-    let borrowed = |n: usize| {
-        let lenders = all.iter().filter(|other| other.file == frame.file);
-        let (depths, curve) =
-            lenders.filter_map(|other| other.curves[0].as_ref().zip(other.curves[n].as_ref())).next()?;
-        let mut points: Vec<(f64, f64)> = depths.values.iter().copied().zip(curve.values.iter().copied()).collect();
-        points.retain(|(depth, value)| (depth + value).is_finite());
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let at = |depth: &f64| {
-            let next = points.partition_point(|point| point.0 < *depth);
-            let below = points.get(next)?;
-            let above = if below.0 == *depth { below } else { points.get(next.checked_sub(1)?)? };
-            let gap = Some(below.0 - above.0).filter(|gap| *gap <= LONGEST_GAP_M)?;
-            Some(above.1 + (below.1 - above.1) * (depth - above.0) / gap.max(f64::MIN_POSITIVE))
-        };
-        Some(frame.curves[0].as_ref()?.values.iter().map(|depth| at(depth).unwrap_or(f64::NAN)).collect())
+    let depths = frame.curves[0].first();
+    let mut facts = Vec::from_iter(depths.map(|depths| (fact::DEPTH_M, depths.values.clone())));
+    for (n, name) in [(1, fact::DENSITY_KG_M3), (2, fact::HOLE_DIAMETER_M)] {
+        let mut candidates: Vec<Vec<f64>> = frame.curves[n].iter().map(measured).collect();
+        for other in all.iter().filter(|other| other.file == frame.file && other.name != frame.name) {
+            let Some((depths, other_depths)) = depths.zip(other.curves[0].first()) else { continue };
+            let resample = |curve| resampled(&other_depths.values, &measured(curve), &depths.values);
+            candidates.extend(other.curves[n].iter().map(resample));
+        }
+        let filled = |values: &Vec<f64>| values.iter().filter(|value| value.is_finite()).count();
+        let most = candidates.iter().map(filled).max().unwrap_or(0);
+        let chosen = candidates.into_iter().find(|values| most > 0 && 2 * filled(values) > most);
+        facts.extend(chosen.map(|values| (name, values)));
+    }
+    facts
+}
+
+/// A density or a diameter that is not above zero is some company's null.
+fn measured(curve: &Curve) -> Vec<f64> {
+    curve.values.iter().map(|value| if *value > 0.0 { *value } else { f64::NAN }).collect()
+}
+
+/// A curve at other depths, by straight lines.
+fn resampled(depths: &[f64], values: &[f64], wanted: &[f64]) -> Vec<f64> {
+    let mut points: Vec<(f64, f64)> = depths.iter().copied().zip(values.iter().copied()).collect();
+    points.retain(|(depth, value)| (depth + value).is_finite());
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let at = |depth: &f64| {
+        let next = points.partition_point(|point| point.0 < *depth);
+        let below = points.get(next)?;
+        let above = if below.0 == *depth { below } else { points.get(next.checked_sub(1)?)? };
+        let gap = Some(below.0 - above.0).filter(|gap| *gap <= LONGEST_GAP_M)?;
+        Some(above.1 + (below.1 - above.1) * (depth - above.0) / gap.max(f64::MIN_POSITIVE))
     };
-    let values = |n: usize| frame.curves[n].as_ref().map(|curve| curve.values.clone()).or_else(|| borrowed(n));
-    (0..FACTS.len()).filter_map(|n| Some((FACTS[n], values(n)?))).collect()
+    wanted.iter().map(|depth| at(depth).unwrap_or(f64::NAN)).collect()
 }
 
 impl Waveforms {

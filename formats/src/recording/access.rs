@@ -29,6 +29,8 @@ pub(crate) fn failure(path: &Path, error: &hdf5::Error) -> Error {
         "another program has the file open for writing; wait until it ends"
     } else if says("File exists") {
         "the file exists already"
+    } else if says("Fletcher32") {
+        "the file is damaged: a dataset fails its checksum; use a backup"
     } else if says("required filter") {
         "it is compressed with a filter that this HDF5 library lacks; rewrite it with gzip (`h5repack -f GZIP=4`)"
     } else if matches!(error, hdf5::Error::Internal(_)) {

@@ -1,6 +1,7 @@
 //! The sonolith recording: an HDF5 file with one group per stream. `docs/recording.md` gives the layout.
 
 pub(crate) mod access;
+mod damage;
 mod reader;
 mod writer;
 

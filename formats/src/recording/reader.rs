@@ -1,4 +1,4 @@
-use super::{FORMAT, KIND, VERSION, WAVEFORMS, access, with_sample_type};
+use super::{FORMAT, KIND, VERSION, WAVEFORMS, access, damage, with_sample_type};
 use crate::{Error, Result, Source, limits};
 use hdf5::{Dataset, File, Group, LocationType, Selection};
 use ndarray::{Ix3, s};
@@ -141,7 +141,18 @@ impl Reader {
     }
 
     fn failure(&self, stream: usize, error: &hdf5::Error) -> Error {
-        access::failure(&self.path, error).at(format!("stream `{}`", self.streams[stream].0.name))
+        let layout = &self.layouts[stream];
+        let mut damaged = Vec::from_iter(damage::describe(WAVEFORMS, &layout.waveforms));
+        for (name, column) in &layout.columns {
+            if let Column::Rows(dataset, _) = column {
+                damaged.extend(damage::describe(name, dataset));
+            }
+        }
+        let failure = match damaged.is_empty() {
+            true => access::failure(&self.path, error),
+            false => Error::new(&self.path, format!("the file is damaged: {}; use a backup", damaged.join("; "))),
+        };
+        failure.at(format!("stream `{}`", self.streams[stream].0.name))
     }
 }
 

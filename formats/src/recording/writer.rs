@@ -131,7 +131,7 @@ impl OpenStream {
         let shape = [Extent::resizable(0), stream.channels.into(), stream.samples.into()];
         let chunk = [(CHUNK_BYTES / stream.shot_bytes().max(1)).clamp(1, BLOCK_SHOTS), stream.channels, stream.samples];
         let waveforms = with_sample_type!(stream.sample_type, Number, Variant => {
-            group.new_dataset::<Number>().shape(shape).chunk(chunk).create(WAVEFORMS)?
+            group.new_dataset::<Number>().shape(shape).chunk(chunk).fletcher32().create(WAVEFORMS)?
         });
         let header = Arc::clone(stream);
         Ok(Self { header, group, waveforms, columns: BTreeMap::new(), written: 0, waiting: Vec::new() })
@@ -193,8 +193,9 @@ impl OpenStream {
         let shape: Vec<Extent> = [Extent::resizable(0)].into_iter().chain(width.map(Extent::fixed)).collect();
         let chunk: Vec<usize> = [CHUNK_VALUES.div_ceil(width.unwrap_or(1))].into_iter().chain(width).collect();
         let builder = match seen().any(|fact| matches!(fact, Fact::Text(_) | Fact::Texts(_))) {
+            // The library has no checksum for text of variable length.
             true => self.group.new_dataset::<VarLenUnicode>(),
-            false => self.group.new_dataset::<f64>(),
+            false => self.group.new_dataset::<f64>().fletcher32(),
         };
         let column = builder.shape(shape).chunk(chunk).create(link.as_str())?;
         for start in (0..self.written).step_by(BLOCK_SHOTS) {
@@ -252,7 +253,10 @@ fn write_fact(group: &Group, name: &str, fact: &Fact) -> hdf5::Result<()> {
     match fact {
         Fact::Number(number) => group.new_attr::<f64>().create(name)?.write_scalar(number),
         Fact::Text(words) => group.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text(words)),
-        Fact::Numbers(numbers) => group.new_dataset_builder().with_data(numbers).create(name).map(drop),
+        Fact::Numbers(numbers) if numbers.is_empty() => group.new_dataset::<f64>().shape(0).create(name).map(drop),
+        Fact::Numbers(numbers) => {
+            group.new_dataset_builder().with_data(numbers).chunk(numbers.len()).fletcher32().create(name).map(drop)
+        }
         Fact::Texts(texts) => {
             let texts: Vec<_> = texts.iter().map(|words| text(words)).collect();
             group.new_dataset_builder().with_data(&texts).create(name).map(drop)

@@ -4,6 +4,21 @@
 const SLACK: f64 = 0.25;
 /// Some instruments print times from single precision.
 const SINGLE_PRECISION: f64 = 2e-7;
+/// Two statements of an interval are one while they agree to this share, since either may be rounded.
+const AGREEMENT: f64 = 0.01;
+
+/// Whether two statements of an interval are the same but for rounding.
+pub(crate) fn agree(one: f64, other: f64) -> bool {
+    (one / other - 1.0).abs() < AGREEMENT
+}
+
+/// The warning for a file that gives two intervals, each with the place where it stands.
+pub(crate) fn disagreement((used, used_s): (&str, f64), (other, other_s): (&str, f64)) -> String {
+    format!(
+        "the sample intervals disagree: {used_s:.4e} s in {used}, which is used, and {other_s:.4e} s in {other}; \
+         --dt gives the right one"
+    )
+}
 
 /// The interval over the whole span, since printed times are rounded; or the row where the times stop rising evenly.
 pub(super) fn interval(times: &[f64]) -> Result<f64, usize> {

@@ -1,5 +1,6 @@
 //! LabVIEW measurement files. Each segment with a header of its own is a shot.
 
+use super::axis;
 use super::columns::{self, Columns};
 use crate::loaded::Loaded;
 use crate::text::{self, Lines, Separator};
@@ -66,11 +67,15 @@ fn segment(
         let unit = unit.ok_or("its X axis is not time; export a waveform against time")?;
         let times = &data.values[if is_time(column - 1) { column - 1 } else { 0 }];
         let times = &times[..times.iter().position(|time| time.is_nan()).unwrap_or(times.len())];
-        let (delta, printed) = (text::number(own("delta_x")).filter(|dt| *dt > 0.0), super::axis::interval(times));
+        let (delta, printed) = (text::number(own("delta_x")).filter(|dt| *dt > 0.0), axis::interval(times));
         let dt_s = match (options.facts.number(fact::DT_S), delta, printed) {
             (Some(given), ..) => given,
+            (_, Some(delta), Ok(printed)) if axis::agree(printed, delta) => delta * unit,
             // A loop that writes single points leaves Delta_X at 1.
-            (_, Some(delta), Ok(printed)) if (printed / delta - 1.0).abs() < 0.01 => delta * unit,
+            (_, Some(delta), Ok(printed)) if delta != 1.0 => {
+                loaded.warn(axis::disagreement(("its time column", printed * unit), ("`Delta_X`", delta * unit)));
+                printed * unit
+            }
             (.., Ok(printed)) => printed * unit,
             (_, Some(delta), _) if times.len() < 2 => delta * unit,
             (_, _, Err(row)) => return Err(format!("the times are uneven at sample {}; pass --dt", row + 1)),

@@ -1,12 +1,15 @@
 //! Oscilloscope and digitiser exports.
 
-mod axis;
+pub(crate) mod axis;
 mod columns;
+mod header;
 pub(crate) mod isf;
 pub(crate) mod keysight;
 pub(crate) mod lecroy;
 mod lvm;
+mod stated;
 pub(crate) mod text;
+mod timebase;
 
 /// Refuses a spectrum or an XY plot, whose axis would pass for time.
 fn check_seconds(unit: &str) -> Result<(), String> {

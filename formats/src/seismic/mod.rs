@@ -1,5 +1,6 @@
 //! Seismographs' files: SEG-2, SEG-Y and Seismic Unix.
 
+mod byte_order;
 mod geometry;
 pub(crate) mod seg2;
 pub(crate) mod segy;

@@ -3,6 +3,7 @@
 use super::geometry::{self, Point};
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
+use crate::scope::axis;
 use crate::whole::WholeFileFormat;
 use crate::{ReadOptions, text};
 use sonolith_waveform::units::Dimension;
@@ -109,6 +110,10 @@ fn read(bytes: &[u8], options: &ReadOptions, loaded: &mut Loaded) -> Result<(), 
         let value = |key| own.number(key).or(general.number(key));
         let interval = options.facts.number(fact::DT_S).or(value("SAMPLE_INTERVAL"));
         let dt_s = interval.ok_or_else(|| format!("trace {} has no SAMPLE_INTERVAL; pass --dt", number + 1))?;
+        let general_dt_s = general.number("SAMPLE_INTERVAL").filter(|_| options.facts.get(fact::DT_S).is_none());
+        if let Some(general_dt_s) = general_dt_s.filter(|general_dt_s| !axis::agree(*general_dt_s, dt_s)) {
+            loaded.warn(axis::disagreement(("a trace's header", dt_s), ("the file's header", general_dt_s)));
+        }
         // That recorder writes the length of the pre-trigger part, where the standard wants its start.
         let sign = if own.text(SUMMIT_X_ONE).is_some() { -1.0 } else { 1.0 };
         let t0_s = value("DELAY").map_or(0.0, |delay| delay.min(sign * delay));

@@ -1,10 +1,12 @@
 //! SEG-Y, and Seismic Unix, which is its traces with no file header. Consecutive traces of one record are a shot.
 
+use super::byte_order;
 use super::geometry::{self, Point};
 use super::segy_layout::{
     BYTE_ORDER_MARK, COMPONENTS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, file, scaled, trace,
 };
 use crate::binary::{self, Fields, Word};
+use crate::scope::axis::{agree, disagreement};
 use crate::{Error, ReadOptions, Result, Source, limits, loaded};
 use sonolith_waveform::units::FOOT_M;
 use sonolith_waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
@@ -16,7 +18,7 @@ use std::sync::Arc;
 
 /// A file that numbers no records is cut into shots of about this size, so that memory stays small.
 const GATHER_BYTES: usize = 64 << 20;
-/// Words of the first traces that show whether "IBM" samples are really IEEE.
+/// Words of the first traces that show their byte order, and whether "IBM" samples are really IEEE.
 const PROBE_WORDS: usize = 2048;
 
 /// What the file's headers say about all its traces.
@@ -24,6 +26,8 @@ const PROBE_WORDS: usize = 2048;
 struct Layout {
     format: &'static str,
     big_endian: bool,
+    /// Whether the samples have the other byte order than the headers.
+    swapped_samples: bool,
     word: Word,
     start: u64,
     /// Bytes before each trace's samples.
@@ -120,6 +124,7 @@ impl Layout {
         let mut layout = Self {
             format: "segy",
             big_endian: header.big_endian,
+            swapped_samples: false,
             word,
             start,
             header_bytes: TRACE_HEADER_BYTES * (1 + extra_headers),
@@ -159,6 +164,7 @@ impl Layout {
             let layout = Self {
                 format: "seismic-unix",
                 big_endian,
+                swapped_samples: false,
                 word: Word::Plain(SampleType::F32),
                 start: 0,
                 header_bytes: TRACE_HEADER_BYTES,
@@ -172,8 +178,8 @@ impl Layout {
             if plausible && layout.fits(input, size, layout.samples)? {
                 // A count such as 1028 reads the same both ways; the wrong order then gives wild exponents.
                 let words = head.get(TRACE_HEADER_BYTES..).unwrap_or_default().chunks_exact(4).take(layout.samples);
-                let sizes = words.map(|bytes| Fields { bytes, big_endian }.f32(0).abs());
-                found.push((sizes.filter(|size| *size != 0.0 && !(1e-15..1e15).contains(size)).count(), layout));
+                let words: Vec<u32> = words.map(|bytes| Fields { bytes, big_endian }.u32(0)).collect();
+                found.push((byte_order::wild_floats(&words), layout));
             }
         }
         Ok(found.into_iter().min_by_key(|(wild, _)| *wild).map(|(_, layout)| layout))
@@ -239,7 +245,7 @@ impl Reader {
         layout.exact_dt_s = options.facts.number(fact::DT_S).or(layout.exact_dt_s);
         let (streams, gathers, warnings) = Default::default();
         let mut reader = Self { path: path.into(), file, layout, streams, gathers, warnings };
-        reader.index(size).and_then(|()| reader.examine()).map_err(|error| Error::io(path, &error))?;
+        reader.index(size).and_then(|()| reader.examine(options)).map_err(|error| Error::io(path, &error))?;
         Ok(Some(reader))
     }
 
@@ -308,8 +314,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Warns of what the first shot shows to be doubtful.
-    fn examine(&mut self) -> io::Result<()> {
+    /// Warns of what the first shot shows to be doubtful, and finds the byte order of its samples.
+    fn examine(&mut self, options: &ReadOptions) -> io::Result<()> {
         let (layout, first) = (self.layout, &self.gathers[0][0]);
         let (axis, length) = (first.axis, layout.trace_bytes(first.axis));
         let bytes = read_at(&mut self.file, layout.start, first.traces * length)?;
@@ -323,9 +329,22 @@ impl Reader {
         if layout.metres.is_none() && layout.facts(&traces).get(fact::OFFSET_M).is_some() {
             self.warn("it states no unit of length; positions are taken as metres, and --offsets overrides them");
         }
-        if layout.word == Word::Ibm {
+        // A whole number of microseconds may be the exact interval, rounded.
+        let stated_s = layout.interval_us / 1e6;
+        let differs = stated_s > 0.0 && !agree(stated_s, axis.dt_s) && (stated_s - axis.dt_s).abs() >= 1e-6;
+        if differs && options.facts.get(fact::DT_S).is_none() && layout.interval_us < f64::from(u16::MAX) {
+            let used = if layout.exact_dt_s.is_some() { "its extended interval" } else { "the trace headers" };
+            self.warn(&disagreement((used, axis.dt_s), ("the file header", stated_s)));
+        }
+        let words = traces.iter().flat_map(|t| (0..axis.samples).map(|n| t.u32(layout.header_bytes + 4 * n)));
+        if layout.word == Word::Plain(SampleType::F32) {
+            let words: Vec<u32> = words.filter(|word| *word != 0).take(PROBE_WORDS).collect();
+            self.layout.swapped_samples = byte_order::are_swapped(&words);
+            if self.layout.swapped_samples {
+                self.warn("its samples make sense only in the other byte order than its headers, and are read so");
+            }
+        } else if layout.word == Word::Ibm {
             // An IBM float's first hexadecimal digit is never 0, while one IEEE number in 16 looks so.
-            let words = traces.iter().flat_map(|t| (0..axis.samples).map(|n| t.u32(layout.header_bytes + 4 * n)));
             let words: Vec<u32> = words.filter(|word| word & 0xff_ffff != 0).take(PROBE_WORDS).collect();
             if words.iter().filter(|word| *word & 0xf0_0000 == 0).count() * 50 > words.len() {
                 self.warn("it declares IBM floats and is read so, but many are not normalised: they may be IEEE");
@@ -353,7 +372,8 @@ impl Source for Reader {
                 bytes.chunks_exact(length).map(|bytes| Fields { bytes, big_endian: layout.big_endian }).collect();
             let mut decoded = Vec::new();
             for trace in &traces {
-                layout.word.decode(Fields { bytes: &trace.bytes[layout.header_bytes..], ..*trace }, &mut decoded);
+                let big_endian = layout.big_endian != layout.swapped_samples;
+                layout.word.decode(Fields { bytes: &trace.bytes[layout.header_bytes..], big_endian }, &mut decoded);
             }
             let samples = binary::samples(layout.word.sample_type(), traces.len(), &decoded);
             let samples = samples.map_err(|cause| Error::new(path, cause))?;

@@ -174,7 +174,9 @@ impl Grid {
                     header.number
                 ));
             }
-            if let Some(last) = rows.last().filter(|last| last.cells.len() < self.extent(header)) {
+            // Some programs leave out an empty last column in every row.
+            let usual = rows.iter().rev().nth(1).map_or(usize::MAX, |row| row.cells.len()).min(self.extent(header));
+            if let Some(last) = rows.last().filter(|last| last.cells.len() < usual) {
                 warnings.push(format!("its last row (line {}) is short, so the file may be cut there", last.number));
             }
         }

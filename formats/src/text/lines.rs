@@ -115,6 +115,10 @@ impl Lines {
         Ok(probe)
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub(crate) fn line(&self) -> &str {
         &self.line
     }

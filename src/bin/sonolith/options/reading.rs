@@ -56,6 +56,15 @@ pub struct FileOptions {
     /// What one stream or DLIS channel is, as TFWV01=monopole,12us,10ft:6in, or a TOML file of such; may be repeated
     #[arg(long, value_name = "MAP", value_parser = parse_map, help_heading = HEADING)]
     map: Vec<Vec<StreamMap>>,
+    /// The name of the well, for a LAS file and a report
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    well: Option<String>,
+    /// The field that the well is in
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    field: Option<String>,
+    /// The company that the well was logged for
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    company: Option<String>,
     /// The waveforms in another program's HDF5 file, such as /Acoustic
     #[arg(long, value_name = "PATH", help_heading = HEADING)]
     dataset: Option<String>,
@@ -92,6 +101,9 @@ impl FileOptions {
         (options.dataset, options.time_axis) = (self.dataset.clone(), self.time_axis);
         for (name, value) in [(fact::DT_S, self.dt), (fact::T0_S, self.t0)] {
             value.into_iter().for_each(|value| options.facts.set(name, value));
+        }
+        for (name, text) in [(fact::WELL, &self.well), (fact::FIELD, &self.field), (fact::COMPANY, &self.company)] {
+            text.iter().for_each(|text| options.facts.set(name, text.as_str()));
         }
         if let Some(offsets) = self.offsets.clone() {
             offsets.apply(options);
