@@ -1,5 +1,8 @@
 //! What scopes and pulser boards share: their protocols have no checksum and no way to resume, so a record is read
 //! twice, and after any fault the instrument is set up again and fired anew.
+//!
+//! A scope that missed its order hands back its last record. So a record counts as new only if the scope was seen to
+//! run for it, or if it differs from one that was read after the shot was asked for.
 
 use crate::{Error, INSTRUMENT, Instrument, Port, Result, Setup};
 use sonolith_waveform::{Facts, Kind, Samples, Shot, Stream, fact};
@@ -10,6 +13,12 @@ use std::time::{Duration, Instant};
 const TRIES: std::ops::RangeInclusive<u32> = 3..=20;
 /// Transfers of one record in which two must agree.
 const TRANSFERS: usize = 4;
+/// How long a scope that says "stopped" is watched for a sign of running, each time that it is armed for one shot. No
+/// maker says how long the last shot's stop lingers. A short wait costs only another try, and never an old record.
+const LINGER: [Duration; 4] =
+    [Duration::from_millis(200), Duration::from_millis(200), Duration::from_secs(1), Duration::from_secs(4)];
+/// The fact that holds the standard deviation of `dt_s`, where the instrument's clock is in doubt.
+const DT_SIGMA_S: &str = "dt_sigma_s";
 /// Pause between looks at a scope that waits for its trigger.
 const POLL: Duration = Duration::from_millis(10);
 /// A scope needs this long to arm and stop, whatever the patience.
@@ -25,6 +34,21 @@ pub(crate) struct Record {
     pub(crate) t0_s: f64,
     pub(crate) gain: f64,
     pub(crate) zero: f64,
+}
+
+impl Record {
+    /// A stopped scope draws its old record anew when a scale changes, so only records on one scale can be compared.
+    fn is_another_shot_than(&self, other: &Self) -> bool {
+        (self.dt_s, self.t0_s, self.gain) == (other.dt_s, other.t0_s, other.gain) && self.codes != other.codes
+    }
+}
+
+/// What an instrument showed of taking a record.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Firing {
+    Seen,
+    /// It said "stopped" throughout: it missed the order, was slow to start, or had finished before it was asked.
+    Unseen,
 }
 
 #[derive(Debug, PartialEq)]
@@ -46,8 +70,8 @@ pub(crate) trait Digitiser: Default + Send + 'static {
 
     fn set_up(&mut self, port: &mut Port, setup: &Setup) -> Result<()>;
 
-    /// Takes one record, and waits for it.
-    fn fire(&mut self, port: &mut Port, setup: &Setup) -> Result<()>;
+    /// Takes one record, and waits for it. `linger` is for [`await_stop`].
+    fn fire(&mut self, port: &mut Port, setup: &Setup, linger: Duration) -> Result<Firing>;
 
     /// Transfers the record that was last taken.
     fn read(&mut self, port: &mut Port) -> Result<Record>;
@@ -57,7 +81,12 @@ pub(crate) trait Digitiser: Default + Send + 'static {
         false
     }
 
-    /// Fails if the instrument has restarted since it was set up.
+    /// The standard deviation of its sample interval, as a share, where that is more than a crystal's.
+    fn clock_doubt(&self) -> Option<f64> {
+        None
+    }
+
+    /// Fails if the instrument has restarted, or reports a failed command, since it was set up.
     fn confirm(&mut self, _port: &mut Port) -> Result<()> {
         Ok(())
     }
@@ -77,6 +106,24 @@ pub(crate) fn await_trigger(port: &mut Port, mut done: impl FnMut(&mut Port) -> 
         port.settings.stop.sleep(POLL)?;
     }
     Ok(())
+}
+
+/// Polls a scope that was just armed until it has stopped. One that has not been seen to run is watched for `linger`.
+pub(crate) fn await_stop(
+    port: &mut Port,
+    linger: Duration,
+    mut is_running: impl FnMut(&mut Port) -> Result<bool>,
+) -> Result<Firing> {
+    let start = Instant::now();
+    while !is_running(port)? {
+        if start.elapsed() > linger {
+            return Ok(Firing::Unseen);
+        }
+        port.settings.stop.sleep(POLL)?;
+    }
+    // One flipped bit turns "running" into "stopped", so it is asked twice.
+    await_trigger(port, |port| Ok(!is_running(port)? && !is_running(port)?))?;
+    Ok(Firing::Seen)
 }
 
 struct Driver<D: Digitiser> {
@@ -136,7 +183,20 @@ impl<D: Digitiser> Driver<D> {
     }
 
     fn capture(&mut self) -> Result<Record> {
-        self.digitiser.fire(&mut self.port, &self.setup)?;
+        let mut held: Option<Record> = None;
+        for linger in LINGER {
+            let firing = self.digitiser.fire(&mut self.port, &self.setup, linger)?;
+            let record = self.transfer()?;
+            if firing == Firing::Seen || held.is_some_and(|held| record.is_another_shot_than(&held)) {
+                return Ok(record);
+            }
+            held = Some(record);
+        }
+        let remedy = "close any menu on its screen, and check that it takes a single shot from its panel";
+        Err(self.port.garbled(format_args!("the scope takes no new record, and hands back its last one; {remedy}")))
+    }
+
+    fn transfer(&mut self) -> Result<Record> {
         let mut earlier = Vec::new();
         while earlier.len() < TRANSFERS {
             let record = self.digitiser.read(&mut self.port)?;
@@ -183,7 +243,10 @@ impl<D: Digitiser> Driver<D> {
             (fact::GAIN, record.gain),
             (fact::ZERO, record.zero),
         ];
-        let facts = scales.into_iter().fold(Facts::new(), |facts, (name, value)| facts.with(name, value));
+        let mut facts = scales.into_iter().fold(Facts::new(), |facts, (name, value)| facts.with(name, value));
+        if let Some(share) = self.digitiser.clock_doubt() {
+            facts.set(DT_SIGMA_S, share * record.dt_s);
+        }
         Shot::new(stream, samples, facts).map_err(|error| self.port.garbled(error))
     }
 }

@@ -27,7 +27,7 @@ mod trace;
 pub use connection::{Connection, Flow, Parity, Stop, serial_ports};
 pub use error::{Error, Result};
 pub use isco::{Pump, PumpState};
-pub use setup::{Setup, parse_volts};
+pub use setup::{Chip, Setup, parse_volts};
 pub use trace::Trace;
 
 use port::Port;

@@ -29,12 +29,15 @@ pub(crate) struct Port {
     line: Option<Box<dyn Line>>,
     buffer: Vec<u8>,
     unread: std::ops::Range<usize>,
+    /// What [`Port::warn_once`] has said.
+    said: Vec<String>,
 }
 
 impl Port {
     pub(crate) fn open(settings: &Connection, usual_baud: u32) -> Result<Self> {
         let baud = settings.baud.unwrap_or(usual_baud).max(1);
-        let mut port = Self { settings: settings.clone(), baud, line: None, buffer: vec![0; READ_BYTES], unread: 0..0 };
+        let (settings, buffer) = (settings.clone(), vec![0; READ_BYTES]);
+        let mut port = Self { settings, baud, line: None, buffer, unread: 0..0, said: Vec::new() };
         port.connect()?;
         Ok(port)
     }
@@ -74,6 +77,15 @@ impl Port {
     pub(crate) fn warn(&self, message: &str) {
         self.log('#', message.as_bytes());
         (self.settings.warn)(message);
+    }
+
+    /// Warns of a lasting condition, which every set-up meets again.
+    pub(crate) fn warn_once(&mut self, message: impl std::fmt::Display) {
+        let message = self.about(message);
+        if !self.said.contains(&message) {
+            self.warn(&message);
+            self.said.push(message);
+        }
     }
 
     pub(crate) fn no_answer(&self, what: &str) -> Error {

@@ -9,6 +9,33 @@ const BLOCK_BYTES: usize = 32 << 20;
 /// What scopes send for "no valid value" is 9.9e37.
 const INVALID: f64 = 1e37;
 
+/// A setting that is read back within this share is the one that was sent, in the scope's own digits.
+const SAME_SETTING: f64 = 0.01;
+/// The bits of the event status register: a restart, and the command, execution, device and query errors.
+const POWER_ON: u32 = 128;
+const ERRORS: u32 = 32 | 16 | 8 | 4;
+
+/// For [`Scpi::set_scale`]: a scale that must be as asked, and one that goes to the nearest step of 1, 2.5 and 5.
+pub(crate) const EXACT: f64 = 1.0;
+pub(crate) const NEAREST_STEP: f64 = 1.6;
+
+/// The scopes that a driver is for. A model is matched by its start, without spaces and hyphens; `?` is any character.
+pub(crate) struct Family<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) makers: &'a [&'a str],
+    pub(crate) models: &'a [&'a str],
+    /// Models with the same commands and another screen, which are driven with a warning.
+    pub(crate) relatives: &'a [&'a str],
+}
+
+fn is_among(model: &str, patterns: &[&str]) -> bool {
+    let model = model.replace([' ', '-'], "").to_ascii_uppercase();
+    let fits = |pattern: &&str| {
+        pattern.len() <= model.len() && pattern.bytes().zip(model.bytes()).all(|(want, is)| want == b'?' || want == is)
+    };
+    patterns.iter().any(fits)
+}
+
 fn is_end(byte: &u8) -> bool {
     matches!(byte, b'\r' | b'\n')
 }
@@ -26,8 +53,8 @@ pub(crate) fn value(answer: &str) -> &str {
 /// The scope's channel, having refused the settings that only a pulser has.
 pub(crate) fn channel(port: &Port, setup: &Setup) -> Result<u8> {
     match setup.channel.unwrap_or(1) {
-        _ if setup.gain_code.is_some() || setup.pulse_s.is_some() => {
-            Err(Error::Refused(port.about("a scope has no gain code or pulse length; give it a scale")))
+        _ if setup.gain_code.is_some() || setup.pulse_s.is_some() || setup.chip.is_some() => {
+            Err(Error::Refused(port.about("a scope has no gain code, pulse length or chip; give it a scale")))
         }
         channel @ 1..=4 => Ok(channel),
         _ => Err(Error::Refused(port.about("a scope's channels are 1 to 4"))),
@@ -45,14 +72,62 @@ pub(crate) struct Scpi {
 }
 
 impl Scpi {
-    pub(crate) fn identify(&mut self, port: &mut Port, makers: &[&str]) -> Result<String> {
+    pub(crate) fn identify(&mut self, port: &mut Port, family: &Family<'_>) -> Result<String> {
         *self = Self::default();
         // The first line end finishes whatever half of a command the scope holds.
-        port.hail("\n*IDN?\n", |heard| {
+        let identity = port.hail("\n*IDN?\n", |heard| {
             let upper = heard.to_ascii_uppercase();
-            let name = &heard[makers.iter().find_map(|maker| upper.rfind(maker))?..];
+            let name = &heard[family.makers.iter().find_map(|maker| upper.rfind(maker))?..];
             Some(name[..name.find(['\r', '\n'])?].trim().to_owned())
-        })
+        })?;
+        let model = identity.split(',').nth(1).unwrap_or_default().trim();
+        if is_among(model, family.models) {
+            return Ok(identity);
+        }
+        let again = self.ask(port, "*IDN?")?;
+        if !again.ends_with(&identity) {
+            return Err(unexpected(port, "*IDN?", &identity));
+        }
+        let mismatch = format!("this is a `{}`, and the driver is for {}", model.escape_debug(), family.name);
+        if !is_among(model, family.relatives) {
+            return Err(Error::Refused(port.about(format_args!("{mismatch}; docs/acquire.md lists the others"))));
+        }
+        port.warn_once(format_args!("{mismatch}; check that the records cover the screen"));
+        Ok(identity)
+    }
+
+    /// Sets a scale and gives the one that the scope took, since scopes clamp and round without a word. One that is
+    /// off by more than the factor `rounding` gets a warning.
+    pub(crate) fn set_scale(&mut self, port: &mut Port, header: &str, wanted: f64, rounding: f64) -> Result<f64> {
+        let mut taken = f64::NAN;
+        // Twice, in case the first command was damaged.
+        for _ in 0..2 {
+            self.tell(port, &[&format!("{header} {wanted:.4E}")])?;
+            taken = self.ask_number(port, &format!("{header}?"))?;
+            if (taken / wanted - 1.0).abs() < SAME_SETTING {
+                return Ok(taken);
+            }
+        }
+        if taken <= 0.0 {
+            return Err(unexpected(port, &format!("{header}?"), &taken.to_string()));
+        }
+        if (taken / wanted).max(wanted / taken) > rounding {
+            port.warn_once(format_args!(
+                "the scope set `{header}` to {taken:.3e}, not {wanted:.3e}; the records hold the true scale"
+            ));
+        }
+        Ok(taken)
+    }
+
+    /// Reads and clears the event status register, and fails if it shows a restart or an error.
+    pub(crate) fn check_events(&mut self, port: &mut Port) -> Result<()> {
+        match self.ask_number(port, "*ESR?")? as u32 {
+            status if status & POWER_ON != 0 => Err(port.garbled("the scope restarted")),
+            status if status & ERRORS != 0 => {
+                Err(port.garbled(format_args!("the scope could not carry out a command (`*ESR?` gives {status})")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn tell(&mut self, port: &mut Port, commands: &[&str]) -> Result<()> {

@@ -12,8 +12,32 @@ pub struct Setup {
     pub gain_code: Option<u16>,
     /// The length of each half of a pic0rick's pulse.
     pub pulse_s: Option<f64>,
+    /// A pic0rick's microcontroller, which sets its sample rate.
+    pub chip: Option<Chip>,
     /// Trusts one transfer of a record that has no checksum, in place of two that agree.
     pub read_once: bool,
+}
+
+/// The microcontroller of a pic0rick.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Chip {
+    /// On a Raspberry Pi Pico. It samples at 59.925 MS/s.
+    Rp2040,
+    /// On a Pico 2. It samples at 60 MS/s.
+    Rp2350,
+}
+
+impl std::str::FromStr for Chip {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "rp2040" => Ok(Self::Rp2040),
+            "rp2350" => Ok(Self::Rp2350),
+            _ => Err("use rp2040 for a Pico, or rp2350 for a Pico 2".into()),
+        }
+    }
 }
 
 /// Reads a voltage above zero with its unit, such as `50mV`.

@@ -1,19 +1,24 @@
 //! Tektronix TDS 200, 1000 and 2000 oscilloscopes.
 
-use crate::digitiser::{Codes, Digitiser, PRETRIGGER, Record, await_trigger};
-use crate::scpi::{self, Scpi};
+use crate::digitiser::{Codes, Digitiser, Firing, PRETRIGGER, Record, await_stop};
+use crate::scpi::{self, EXACT, Family, NEAREST_STEP, Scpi};
 use crate::{Port, Result, Setup};
+use std::time::Duration;
 
 const DIVISIONS: f64 = 10.0;
-/// The bit of the event status register that a restart sets.
-const POWER_ON: u32 = 128;
+const FAMILY: Family<'_> = Family {
+    name: "the TDS 200, 1000 and 2000",
+    makers: &["TEKTRONIX"],
+    models: &["TDS2", "TDS1", "TPS2", "TBS1??2B"],
+    relatives: &["TDS3", "TBS1"],
+};
 
 #[derive(Default)]
 pub(crate) struct Tds(Scpi);
 
 impl Digitiser for Tds {
     fn identify(&mut self, port: &mut Port) -> Result<String> {
-        self.0.identify(port, &["TEKTRONIX"])
+        self.0.identify(port, &FAMILY)
     }
 
     fn set_up(&mut self, port: &mut Port, setup: &Setup) -> Result<()> {
@@ -25,21 +30,23 @@ impl Digitiser for Tds {
         )?;
         self.0.tell(port, &["DATA:ENCDG RIBINARY", "DATA:WIDTH 1", "DATA:START 1", "DATA:STOP 2500"])?;
         if let Some(volts) = setup.volts_per_division {
-            self.0.tell(port, &[&format!("{channel}:SCALE {volts:.4E}")])?;
+            self.0.set_scale(port, &format!("{channel}:SCALE"), volts, EXACT)?;
         }
         if let Some(window_s) = setup.window_s {
-            self.0.tell(port, &[&format!("HORIZONTAL:MAIN:SCALE {:.4E}", window_s / DIVISIONS)])?;
-            // The scope moves to the nearest scale that it has.
-            let window_s = DIVISIONS * self.0.ask_number(port, "HORIZONTAL:MAIN:SCALE?")?;
+            let scale_s = self.0.set_scale(port, "HORIZONTAL:MAIN:SCALE", window_s / DIVISIONS, NEAREST_STEP)?;
+            let window_s = DIVISIONS * scale_s;
             self.0.tell(port, &[&format!("HORIZONTAL:MAIN:POSITION {:.4E}", window_s * (0.5 - PRETRIGGER))])?;
         }
-        self.0.expect(port, "DATA:SOURCE?", &channel, "")
+        self.0.expect(port, "DATA:SOURCE?", &channel, "")?;
+        self.confirm(port)
     }
 
-    fn fire(&mut self, port: &mut Port, _: &Setup) -> Result<()> {
+    fn fire(&mut self, port: &mut Port, _: &Setup, linger: Duration) -> Result<Firing> {
         self.0.tell(port, &["ACQUIRE:STATE RUN"])?;
         // Unlike *OPC?, this leaves nothing pending if the trigger never comes.
-        await_trigger(port, |port| Ok(self.0.ask_number(port, "BUSY?")? == 0.0))
+        let firing = await_stop(port, linger, |port| Ok(self.0.ask_number(port, "BUSY?")? != 0.0))?;
+        self.confirm(port)?;
+        Ok(firing)
     }
 
     fn read(&mut self, port: &mut Port) -> Result<Record> {
@@ -66,7 +73,6 @@ impl Digitiser for Tds {
     }
 
     fn confirm(&mut self, port: &mut Port) -> Result<()> {
-        let restarted = self.0.ask_number(port, "*ESR?")? as u32 & POWER_ON != 0;
-        if restarted { Err(port.garbled("the scope restarted")) } else { Ok(()) }
+        self.0.check_events(port)
     }
 }

@@ -2,7 +2,8 @@ use std::str::FromStr;
 
 /// The rate of a fault that is named without one.
 const USUAL_RATE: f64 = 0.02;
-const NAMES: &str = "corrupt, drop, garbage, stall, reset and unplug, and for a pump leak, burst and panel";
+const NAMES: &str =
+    "corrupt, drop, garbage, stall, reset, unplug, command and stale, and for a pump leak, burst and panel";
 /// What befalls a pump and its vessel, and not a message.
 pub(crate) const ACCIDENTS: [Kind; 3] = [Kind::Leak, Kind::Burst, Kind::Panel];
 
@@ -14,6 +15,10 @@ pub(crate) enum Kind {
     Stall,
     Reset,
     Unplug,
+    /// Strikes what the host sends.
+    Command,
+    /// A scope misses its next order to arm, and so keeps its last record.
+    Stale,
     Leak,
     Burst,
     Panel,
@@ -45,6 +50,8 @@ impl FromStr for Fault {
             "stall" => Kind::Stall,
             "reset" => Kind::Reset,
             "unplug" => Kind::Unplug,
+            "command" => Kind::Command,
+            "stale" => Kind::Stale,
             "leak" => Kind::Leak,
             "burst" => Kind::Burst,
             "panel" => Kind::Panel,

@@ -2,6 +2,7 @@
 //! number, and a node in brackets may be left out.
 
 use crate::Firmware;
+use crate::fault::Kind;
 use std::collections::{HashMap, VecDeque};
 
 const LINE_BYTES: usize = 4096;
@@ -167,11 +168,12 @@ pub(crate) struct Interpreter<S> {
     scope: S,
     line: Vec<u8>,
     answers: VecDeque<Vec<u8>>,
+    misses_next_arm: bool,
 }
 
 impl<S: Scope + 'static> Interpreter<S> {
     pub(crate) fn device(scope: S) -> crate::Device {
-        crate::Device(Box::new(Self { scope, line: Vec::new(), answers: VecDeque::new() }))
+        crate::Device(Box::new(Self { scope, line: Vec::new(), answers: VecDeque::new(), misses_next_arm: false }))
     }
 
     fn run(&mut self, line: &str) {
@@ -184,6 +186,10 @@ impl<S: Scope + 'static> Interpreter<S> {
                 branch = nodes[..nodes.len() - 1].to_vec();
             }
             let command = Command { nodes, is_query: header.ends_with('?'), argument: argument.trim().into() };
+            let arms = command.is("SINGle") || (command.is("ACQuire:STATE") && command.argument == "RUN");
+            if arms && std::mem::take(&mut self.misses_next_arm) {
+                continue;
+            }
             answers.extend(self.scope.execute(&command));
         }
         if !answers.is_empty() {
@@ -212,6 +218,10 @@ impl<S: Scope + 'static> Firmware for Interpreter<S> {
         self.line.clear();
         self.answers.clear();
         self.scope.power_on();
+    }
+
+    fn suffer(&mut self, accident: Kind) {
+        self.misses_next_arm |= accident == Kind::Stale;
     }
 
     fn baud(&self) -> u32 {

@@ -92,6 +92,9 @@ impl Server {
         let (mut buffer, mut idle) = ([0; 4096], true);
         while !self.stop.load(Ordering::Relaxed) {
             let count = self.socket.read(&mut buffer, idle)?;
+            if count > 0 && self.strikes(Kind::Command) {
+                self.flip_a_bit(&mut buffer[..count]);
+            }
             self.firmware.receive(&buffer[..count]);
             let message = self.firmware.send()?;
             idle = message.is_none();
@@ -104,8 +107,13 @@ impl Server {
         self.options.faults.iter().any(|fault| fault.kind == kind && self.random.random_bool(fault.rate))
     }
 
+    fn flip_a_bit(&mut self, bytes: &mut [u8]) {
+        let at = self.random.random_range(0..bytes.len());
+        bytes[at] ^= 1 << self.random.random_range(0..8);
+    }
+
     fn deliver(&mut self, mut message: Vec<u8>) -> io::Result<()> {
-        for accident in ACCIDENTS {
+        for accident in ACCIDENTS.into_iter().chain([Kind::Stale]) {
             if self.strikes(accident) {
                 self.firmware.suffer(accident);
             }
@@ -119,8 +127,7 @@ impl Server {
             return Ok(());
         }
         if self.strikes(Kind::Corrupt) {
-            let at = self.random.random_range(0..message.len());
-            message[at] ^= 1 << self.random.random_range(0..8);
+            self.flip_a_bit(&mut message);
         }
         let [stall, reset, unplug] = [Kind::Stall, Kind::Reset, Kind::Unplug].map(|kind| self.strikes(kind));
         let cut = if stall || reset || unplug { self.random.random_range(0..message.len()) } else { message.len() };

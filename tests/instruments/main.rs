@@ -1,6 +1,7 @@
 //! Drivers against the simulators, against scripted stand-ins that misbehave, and the simulators against other clients.
 
 mod durability;
+mod freshness;
 mod link;
 mod peers;
 mod plans;

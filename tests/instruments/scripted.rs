@@ -11,7 +11,7 @@ const TDS: &str = "1;8;BIN;RI;LSB;256;\"Ch1, DC coupling, 1.0E-1 V/div, 5.0E-4 s
     2.0E-6;0;1.3502E-2;\"s\";4.0E-3;0.0E0;-3.5E1;\"Volts\"";
 
 /// Serves one connection. `special` says whether it has answered a line itself.
-fn scope(mut special: impl FnMut(&str, &mut TcpStream) -> bool + Send + 'static) -> Connection {
+pub fn scope(mut special: impl FnMut(&str, &mut TcpStream) -> bool + Send + 'static) -> Connection {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut connection = Connection::new(format!("tcp://{}", listener.local_addr().unwrap()));
     (connection.timeout, connection.patience) = (Duration::from_millis(500), Duration::from_millis(1));
@@ -19,11 +19,19 @@ fn scope(mut special: impl FnMut(&str, &mut TcpStream) -> bool + Send + 'static)
         let mut host = listener.accept().unwrap().0;
         drop(listener);
         host.set_nodelay(true).unwrap();
+        let mut is_armed = false;
         for line in BufReader::new(host.try_clone().unwrap()).lines().map_while(Result::ok) {
             let answer: &[u8] = match line.as_str() {
                 line if special(line, &mut host) => continue,
                 "*IDN?" => b"TEKTRONIX,TDS 2024,0,CF:91.1CT FV:v4.12 TDS2CM:CMV:v1.04",
                 "DATA:SOURCE?" => b"CH1",
+                "ACQUIRE:STATE RUN" | ":SING" => {
+                    is_armed = true;
+                    continue;
+                }
+                "BUSY?" if std::mem::take(&mut is_armed) => b"1",
+                ":TRIG:STAT?" if std::mem::take(&mut is_armed) => b"AUTO",
+                ":TRIG:STAT?" => b"STOP",
                 "BUSY?" | "*ESR?" => b"0",
                 "WFMPRE?" => TDS.as_bytes(),
                 "CURVE?" => &block(b""),
@@ -35,7 +43,7 @@ fn scope(mut special: impl FnMut(&str, &mut TcpStream) -> bool + Send + 'static)
     connection
 }
 
-fn say(host: &mut TcpStream, bytes: &[u8]) -> bool {
+pub fn say(host: &mut TcpStream, bytes: &[u8]) -> bool {
     let _ = host.write_all(bytes);
     true
 }
@@ -45,7 +53,7 @@ fn block(end: &[u8]) -> Vec<u8> {
     b"#3256".iter().copied().chain(0..=255).chain(end.iter().copied()).collect()
 }
 
-fn answering(question: &'static str, answer: impl Into<Vec<u8>>) -> Connection {
+pub fn answering(question: &'static str, answer: impl Into<Vec<u8>>) -> Connection {
     let answer = answer.into();
     scope(move |line, host| line == question && say(host, &answer))
 }
@@ -131,10 +139,14 @@ fn an_impossible_record_is_an_error() {
 fn headers_that_stay_on_change_nothing() {
     let names = "BYT_N BIT_N ENC BN_F BYT_O NR_P WFI PT_F XIN PT_O XZE XUN YMU YZE YOF YUN".split(' ');
     let fields: Vec<String> = names.zip(TDS.split(';')).map(|(name, value)| format!("{name} {value}")).collect();
+    let mut looks = 0;
     assert_sound(&scope(move |line, host| match line {
         "WFMPRE?" => say(host, format!(":WFMP:{}\n", fields.join(";")).as_bytes()),
         "CURVE?" => say(host, &[b":CURV ".to_vec(), block(b"\n")].concat()),
-        "BUSY?" => say(host, b":BUSY 0\n"),
+        "BUSY?" => {
+            looks += 1;
+            say(host, format!(":BUSY {}\n", u8::from(looks % 3 == 1)).as_bytes())
+        }
         _ => false,
     }));
 }
@@ -168,7 +180,6 @@ fn keysight_and_rigol_scale_as_their_manuals_do() {
                 ":TRIG:SWE?" => sweep.as_bytes(),
                 ":AER?" => b"+1",
                 ":OPER:COND?" => b"+32",
-                ":TRIG:STAT?" => b"STOP",
                 ":WAV:PRE?" => preamble.as_bytes(),
                 ":WAV:DATA?" => data,
                 _ => return false,

@@ -62,6 +62,7 @@ struct Scope {
     #[serde(default)]
     line: Line,
     delay: Option<Quantity>,
+    chip: Option<String>,
     #[serde(default)]
     read_once: bool,
 }
@@ -160,6 +161,7 @@ fn wave(written: &WrittenWave, scope: &Scope) -> Checked<Wave> {
     }
     let mut setup = Setup::default();
     (setup.channel, setup.gain_code, setup.read_once) = (written.channel, written.gain, scope.read_once);
+    setup.chip = scope.chip.as_deref().map(str::parse).transpose().map_err(|error| format!("`chip`: {error}"))?;
     let scale = written.scale.as_ref().map(|scale| parse_volts(&scale.text()));
     setup.volts_per_division = scale.transpose().map_err(|error| format!("`scale`: {error}"))?;
     (setup.window_s, setup.pulse_s) =

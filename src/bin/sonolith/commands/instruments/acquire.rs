@@ -7,7 +7,7 @@ use crate::{console, quantity};
 use anyhow::{Result, bail};
 use sonolith_acquisition::Journal;
 use sonolith_acquisition::plan::Plan;
-use sonolith_drivers::{Connection, Flow, Model, Parity, Setup, Stop, Trace, parse_volts};
+use sonolith_drivers::{Chip, Connection, Flow, Model, Parity, Setup, Stop, Trace, parse_volts};
 use sonolith_formats::Error as FileError;
 use sonolith_processing::pick::Wave;
 use sonolith_waveform::units::Dimension;
@@ -92,6 +92,9 @@ struct Direct {
     /// Each half of a pic0rick's pulse [default: 200ns]
     #[arg(long, value_name = "TIME", value_parser = quantity::positive(Dimension::Time), help_heading = SCOPE)]
     pulse: Option<f64>,
+    /// A pic0rick's chip, which sets its sample rate: rp2040 or rp2350
+    #[arg(long, help_heading = SCOPE)]
+    chip: Option<Chip>,
     /// Transfer each record once, not twice: quicker, but a damaged byte passes unseen
     #[arg(long, help_heading = SCOPE)]
     read_once: bool,
@@ -204,6 +207,7 @@ impl Direct {
         let mut setup = Setup::default();
         (setup.channel, setup.volts_per_division, setup.window_s) = (self.channel, self.scale, self.window);
         (setup.gain_code, setup.pulse_s, setup.read_once) = (self.gain, self.pulse, self.read_once);
+        setup.chip = self.chip;
         setup
     }
 

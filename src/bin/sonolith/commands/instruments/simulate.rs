@@ -26,8 +26,8 @@ pub struct Simulate {
     /// Serve the shots of this file (sonic and sappa)
     #[arg(long, value_name = "FILE")]
     replay: Option<PathBuf>,
-    /// corrupt, drop, garbage, stall, reset or unplug, and for a pump leak, burst or panel, at a rate per
-    /// message (0.02 if not given); may be repeated
+    /// corrupt, drop, garbage, stall, reset, unplug, command or stale, and for a pump leak, burst or panel, at a
+    /// rate per message (0.02 if not given); may be repeated
     #[arg(long = "fault", value_name = "NAME[=RATE]")]
     faults: Vec<Fault>,
     /// Decides the noise, and which messages the faults strike
