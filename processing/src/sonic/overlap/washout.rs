@@ -13,6 +13,8 @@ const EXPLAINED: f64 = 0.5;
 const LEAST_SPANS: usize = 10;
 /// A metre of diameter is half a metre of fluid, and no fluid is slower than 1,000 m/s.
 const MOST_DELAY_S_M: f64 = 500e-6;
+/// What ray theory gives for water and a Vp of 3,000 m/s. Where the log does not show the delay, this sets the sigma.
+const USUAL_DELAY_S_M: f64 = 290e-6;
 
 /// By linear interpolation. `None` where the log has no caliper.
 fn diameter_m(levels: &[Level], depth_m: f64) -> Option<f64> {
@@ -52,9 +54,12 @@ pub(super) fn cancel(spans: &mut [Option<Span>], levels: &[Level], direction: f6
 
     for (span, level) in spans.iter_mut().zip(levels) {
         let Some(span) = span else { continue };
-        let from_caliper = (delay_s_m * narrowing(span, level).unwrap_or(0.0)).clamp(-0.5, 0.5);
-        let (washout, unknown) =
-            span.washout.map_or((from_caliper, unexplained), |washout| (washout, LEFT * unexplained));
+        let narrowing = narrowing(span, level).unwrap_or(0.0);
+        let (washout, unknown) = match span.washout {
+            Some(washout) => (washout, LEFT * unexplained),
+            None if is_explained => ((delay_s_m * narrowing).clamp(-0.5, 0.5), unexplained),
+            None => (0.0, unexplained.max(USUAL_DELAY_S_M * narrowing.abs())),
+        };
         span.slowness_s_m *= 1.0 + washout;
         span.sigma = span.sigma.hypot(LEFT * washout).hypot(unknown);
     }
