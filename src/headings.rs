@@ -45,6 +45,6 @@ pub(crate) fn porosity() -> ColumnQuery<'static> {
 
 /// Depth.
 pub(crate) fn depth() -> ColumnQuery<'static> {
-    const NAMES: &[&str] = &["depth", "dept", "md", "measured depth", "tdep", "depth wmsf", "mbsf"];
+    const NAMES: &[&str] = &["depth", "dept", "md", "measured depth", "tdep", "depth wmsf", "depth csf a", "mbsf"];
     ColumnQuery::new("depth", "--depth", NAMES, Dimension::Length)
 }

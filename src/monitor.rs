@@ -3,7 +3,7 @@
 use crate::{Error, ErrorKind, Result};
 use std::fmt::{self, Display};
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,6 +52,8 @@ type Follower = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 pub struct Monitor {
     listener: Option<Arc<Listener>>,
     follower: Option<Arc<Follower>>,
+    /// In a run, what several files have to say alike.
+    repeats: Weak<Mutex<Vec<Repeated>>>,
 }
 
 impl fmt::Debug for Monitor {
@@ -81,10 +83,27 @@ impl Monitor {
         self.tell(&Diagnostic { severity: Severity::Warning, message: message.to_string() });
     }
 
+    /// Passes on warnings of the form `FILE: text`.
     pub(crate) fn warn_of(&self, warnings: Vec<String>) {
-        for warning in warnings {
+        for warning in warnings.into_iter().filter(|warning| !self.holds_back(warning)) {
             self.warn(warning);
         }
+    }
+
+    /// A warning that names an option is about a sort of file, and is said once in a run. One of damage names none,
+    /// and is said for each file.
+    fn holds_back(&self, warning: &str) -> bool {
+        let parts = warning.split_once(": ").filter(|(_, text)| text.contains("--"));
+        let Some(((file, text), repeats)) = parts.zip(self.repeats.upgrade()) else { return false };
+        let mut repeats = repeats.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(earlier) = repeats.iter_mut().find(|earlier| earlier.text == text) else {
+            repeats.push(Repeated { text: text.into(), files: vec![file.into()] });
+            return false;
+        };
+        if !earlier.files.iter().any(|known| known == file) {
+            earlier.files.push(file.into());
+        }
+        true
     }
 
     pub(crate) fn progress(&self, done: usize, total: usize) -> Result<()> {
@@ -98,15 +117,16 @@ impl Monitor {
 
     /// A monitor that passes everything on to this one, and the list in which it keeps the diagnostics.
     pub(crate) fn keeping(&self) -> (Self, Kept) {
-        let kept = Kept(Arc::default());
-        let (list, outer) = (Arc::downgrade(&kept.0), self.clone());
-        let inner = self.clone().on_diagnostic(move |diagnostic| {
+        let (diagnostics, repeats) = (Arc::<Mutex<Vec<Diagnostic>>>::default(), Arc::default());
+        let (list, outer) = (Arc::downgrade(&diagnostics), self.clone());
+        let mut inner = self.clone().on_diagnostic(move |diagnostic| {
             outer.tell(diagnostic);
             if let Some(list) = list.upgrade() {
                 list.lock().unwrap_or_else(PoisonError::into_inner).push(diagnostic.clone());
             }
         });
-        (inner, kept)
+        inner.repeats = Arc::downgrade(&repeats);
+        (inner.clone(), Kept { diagnostics, repeats, monitor: inner })
     }
 
     fn tell(&self, diagnostic: &Diagnostic) {
@@ -116,11 +136,34 @@ impl Monitor {
     }
 }
 
+/// A warning, and the files that gave it.
+struct Repeated {
+    text: String,
+    files: Vec<String>,
+}
+
 /// The diagnostics of one run.
-pub(crate) struct Kept(Arc<Mutex<Vec<Diagnostic>>>);
+pub(crate) struct Kept {
+    diagnostics: Arc<Mutex<Vec<Diagnostic>>>,
+    repeats: Arc<Mutex<Vec<Repeated>>>,
+    monitor: Monitor,
+}
 
 impl Kept {
+    /// Ends the run, by saying which other files each warning holds for.
     pub(crate) fn take(self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        let repeats = std::mem::take(&mut *self.repeats.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut notes = Vec::new();
+        for Repeated { files, .. } in &repeats {
+            let others = match &files[1..] {
+                [] => continue,
+                [other] => other.clone(),
+                [second, .., last] => format!("{} more files, from {second} to {last}", files.len() - 1),
+            };
+            notes.push(format!("a warning about {} also holds for {others}", files[0]));
+        }
+        notes.dedup();
+        notes.into_iter().for_each(|note| self.monitor.note(note));
+        std::mem::take(&mut self.diagnostics.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -207,7 +207,8 @@ fn choose_streams(source: &dyn Source, kind: Option<Kind>, reading: &Reading) ->
     let (streams, names) = (source.streams(), &reading.streams);
     if streams.iter().all(|(stream, count)| *count == 0 || stream.channels == 0) {
         let is_sheet = kind == Some(Kind::Pulse) && !source.tables().is_empty();
-        bail!("it holds no waveforms{}", if is_sheet { "; a sample sheet goes after --sheet" } else { "" });
+        let hint = if is_sheet { ". A sample sheet goes after --sheet" } else { "" };
+        bail!("it holds no waveforms: {}{hint}", source.why_no_waveforms());
     }
     if let Some(absent) = names.iter().find(|name| streams_named(source, name).is_empty()) {
         bail!("it has no stream `{absent}`, only {}", listed(source));

@@ -2,7 +2,8 @@
 
 use crate::loaded::{Loaded, Trace};
 use crate::recording::{access, with_sample_type};
-use crate::{Error, ReadOptions, Result, Source, TimeAxis, limits};
+use crate::variables::axes::{self, LEAST_SAMPLES};
+use crate::{Error, ReadOptions, Result, Source, limits};
 use hdf5::{Dataset, Group, Hyperslab, SliceOrIndex};
 use ndarray::{Axis, Ix2, IxDyn};
 use sonolith_waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
@@ -13,8 +14,6 @@ use std::sync::Arc;
 
 /// Groups and datasets that are looked at. Hard links can make a small file's tree endless.
 const MOST_OBJECTS: usize = 20_000;
-/// A dataset with no axis this long is not offered as waveforms.
-const LEAST_SAMPLES: usize = 16;
 const MOST_LISTED: usize = 12;
 /// Deflate cannot shrink data further than this, so a dataset that claims more was never written.
 const MOST_COMPRESSION: u64 = 1100;
@@ -56,15 +55,14 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>
     let file = access::open(path)?;
     let failed = |error| access::failure(path, &error);
     let all = datasets(&file).map_err(failed)?;
+    let is_likely = |dataset: &Dataset| {
+        let is_long = dataset.shape().iter().any(|size| *size >= LEAST_SAMPLES);
+        access::sample_type(dataset).is_some() && dataset.ndim() <= 3 && is_long
+    };
+    let likely: Vec<_> = all.iter().filter(|(_, (_, dataset))| is_likely(dataset)).collect();
     let listed = || {
-        let likely = |(_, (_, dataset)): &(&String, &(Group, Dataset))| {
-            access::sample_type(dataset).is_some()
-                && dataset.ndim() <= 3
-                && dataset.shape().iter().any(|size| *size >= LEAST_SAMPLES)
-        };
-        let names: Vec<String> = all
+        let names: Vec<String> = likely
             .iter()
-            .filter(likely)
             .take(MOST_LISTED)
             .map(|(name, (_, dataset))| format!("`{name}` {:?}", dataset.shape()))
             .collect();
@@ -85,6 +83,10 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>
         .map_err(failed)?
     {
         Some(loaded) => loaded.finish(),
+        None if likely.len() == 1 && options.facts.get(fact::DT_S).is_some() => {
+            let (_, (_, dataset)) = likely[0];
+            Ok(Box::new(Named::new(path, dataset.clone(), options).map_err(failed)?))
+        }
         None => {
             let cause = "an HDF5 file, but no sonolith recording, whose root has the attribute format = \"sonolith\"";
             Err(Error::new(
@@ -169,21 +171,7 @@ struct Named {
 impl Named {
     fn new(path: &Path, dataset: Dataset, options: &ReadOptions) -> hdf5::Result<Self> {
         let (sample_type, shape, name) = (checked(&dataset)?, dataset.shape(), dataset.name());
-        if !(1..=3).contains(&shape.len()) || shape.contains(&0) {
-            return Err(format!("`{name}` has shape {shape:?}; waveforms have one, two or three axes").into());
-        }
-        let long: Vec<usize> = (0..shape.len()).filter(|axis| shape[*axis] > 1).collect();
-        let time = match (options.time_axis, &long[..]) {
-            (Some(TimeAxis::Number(axis)), _) if axis < shape.len() => axis,
-            (Some(TimeAxis::Last), _) => shape.len() - 1,
-            (None, [only]) => *only,
-            _ => {
-                return Err(format!(
-                    "`{name}` has shape {shape:?}; say which axis is time with --time-axis first or last"
-                )
-                .into());
-            }
-        };
+        let time = axes::time_axis(&name, &shape, options.time_axis)?;
         let mut others = (0..shape.len()).filter(|axis| *axis != time);
         let (channel_axis, shot_axis) = (others.next_back(), others.next_back());
         let [channels, shots] = [channel_axis, shot_axis].map(|axis| axis.map_or(1, |axis| shape[axis]));

@@ -21,10 +21,14 @@ pub(crate) const RECORD_BYTES: usize = 128 << 20;
 pub(crate) const NESTING: usize = 32;
 /// Data sections in a LAS file, and frames in a DLIS file.
 pub(crate) const TABLES: usize = 1024;
-/// Bytes that a workbook unpacks to.
+/// Bytes that a workbook or a compressed file of arrays unpacks to.
 pub(crate) const UNPACKED_BYTES: usize = 1 << 30;
 /// Bytes in a file, for the formats that are read whole.
 pub(crate) const WHOLE_FILE_BYTES: usize = 2 << 30;
+/// Arrays in a file of MATLAB or NumPy, and groups and channels in TDMS.
+pub(crate) const VARIABLES: usize = 4096;
+/// Shots in one such array.
+pub(crate) const ARRAY_SHOTS: usize = 1 << 20;
 /// Streams in one file.
 pub(crate) const STREAMS: usize = 4096;
 

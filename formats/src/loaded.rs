@@ -43,6 +43,8 @@ pub(crate) struct Loaded {
     shots: Vec<Vec<(Samples, Facts)>>,
     pub(crate) tables: Vec<Table>,
     warnings: Vec<String>,
+    /// Why text or a sheet was read only as a table.
+    pub(crate) why_table: Option<String>,
 }
 
 /// The number of the stream of this shape, which is added if it is new. Streams are named after their kind.
@@ -68,7 +70,7 @@ pub(crate) fn stream_for(
 impl Loaded {
     pub(crate) fn new(path: &Path, format: &'static str) -> Self {
         let (streams, shots, tables, warnings) = Default::default();
-        Self { path: path.into(), format, streams, shots, tables, warnings }
+        Self { path: path.into(), format, streams, shots, tables, warnings, why_table: None }
     }
 
     pub(crate) fn warn(&mut self, message: impl Display) {
@@ -76,6 +78,28 @@ impl Loaded {
         if !self.warnings.iter().rev().take(16).any(|earlier| *earlier == message) {
             self.warnings.push(message);
         }
+    }
+
+    /// Takes on the warnings of another file, which name that file.
+    pub(crate) fn adopt(&mut self, warnings: Vec<String>) {
+        self.warnings.extend(warnings);
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Adds the shots and the warnings of a sheet to those of its workbook.
+    pub(crate) fn append(&mut self, sheet: Self) -> std::result::Result<(), String> {
+        for ((stream, count), shots) in sheet.streams.into_iter().zip(sheet.shots) {
+            let index =
+                stream_for(&mut self.streams, stream.kind, (stream.channels, stream.samples), stream.sample_type)?;
+            self.shots.resize_with(self.streams.len(), Vec::new);
+            self.shots[index].extend(shots);
+            self.streams[index].1 += count;
+        }
+        self.adopt(sheet.warnings);
+        Ok(())
     }
 
     /// Adds one firing. Traces that share a time axis are the channels of a shot; others go to another stream.
@@ -171,6 +195,10 @@ impl Source for Loaded {
 
     fn read_rows(&mut self, table: usize, rows: Range<usize>) -> Result<Table> {
         Ok(self.tables[table].slice(rows))
+    }
+
+    fn why_no_waveforms(&self) -> String {
+        self.why_table.clone().unwrap_or("it has only tables".into())
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -18,10 +18,13 @@ pub struct ReadOptions {
     pub tool: Option<Tool>,
     /// What single streams are.
     pub maps: Vec<StreamMap>,
-    /// The dataset with the waveforms, in another program's HDF5 file.
+    /// The array with the waveforms, in another program's HDF5 file or in a MATLAB, NumPy or TDMS file.
     pub dataset: Option<String>,
     /// That dataset's time axis.
     pub time_axis: Option<TimeAxis>,
+    /// Lets [`open_receivers`](crate::open_receivers) take SEG-2 and text files for one receiver each, with a trace
+    /// for each depth, where nothing else shows whether they are that or one shot each.
+    pub prefer_receivers: bool,
 }
 
 impl ReadOptions {

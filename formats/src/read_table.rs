@@ -54,3 +54,16 @@ fn read_file(path: &Path, name: Option<&str>) -> Result<(Table, Vec<String>)> {
     }
     Ok((table, warnings))
 }
+
+/// Every data set of a LAS file or frame of a DLIS file, which are all of one well; or what [`read_table`] gives.
+pub fn read_data_sets(path: &Path) -> Result<(Vec<Table>, Vec<String>)> {
+    if path != Path::new("-") {
+        let mut source = crate::open::open_tables(path)?;
+        if ["las", "dlis"].contains(&source.format()) {
+            let shapes = source.tables();
+            let tables = shapes.iter().enumerate().map(|(index, shape)| source.read_rows(index, 0..shape.rows));
+            return Ok((tables.collect::<Result<_>>()?, source.take_warnings()));
+        }
+    }
+    read_table(path, None).map(|(table, warnings)| (vec![table], warnings))
+}

@@ -46,6 +46,11 @@ pub trait Source: Send {
         panic!("table {table} was asked of a file with no tables")
     }
 
+    /// Why it gives no shots, and the option that helps if there is one. It follows "it holds no waveforms: ".
+    fn why_no_waveforms(&self) -> String {
+        if self.tables().is_empty() { "no shot was stored in it".into() } else { "it has only tables".into() }
+    }
+
     /// Takes what the user should be told about the file so far: what was assumed, mended or left out.
     fn take_warnings(&mut self) -> Vec<String> {
         Vec::new()

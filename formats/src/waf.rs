@@ -3,6 +3,7 @@
 
 use crate::binary::{Fields, Word};
 use crate::loaded::{Loaded, Trace};
+use crate::receivers::SAME_M;
 use crate::text::{Lines, Separator, is_blank, number};
 use crate::{Error, Result, Source, whole};
 use sonolith_waveform::units::Dimension;
@@ -13,8 +14,6 @@ use std::path::Path;
 const PROBE_LINES: usize = 12;
 /// Times are written to two decimals of a microsecond, so they may be this share of a step off an even axis.
 const UNEVEN: f64 = 0.05;
-/// Two files' depths this close are one.
-const SAME_M: f64 = 1e-3;
 const ABSENT: [f64; 3] = [-999.25, -999.0, -99999.0];
 
 struct Receiver {

@@ -30,23 +30,37 @@ impl Reading {
         self.streams.is_empty() || self.streams.iter().any(|name| streams_named(source, name).contains(&stream))
     }
 
-    /// Each input's name with its contents, one after another. Files that each hold one receiver come as one array,
-    /// and files of corrections are passed over.
+    /// Each input's name with its contents, one after another. Files that each hold one receiver, or one component
+    /// of crossed dipoles, come as one array, and files of corrections are passed over.
     pub fn open_each<'a>(
         &'a self,
         inputs: &[Input],
         monitor: &'a Monitor,
     ) -> Result<impl Iterator<Item = Result<(PathBuf, Box<dyn Source>)>> + use<'a>> {
-        let inputs = without_corrections(inputs, monitor);
-        let files: Option<Vec<&Path>> = inputs.iter().map(Input::file).collect();
-        let mut array = sonolith_formats::open_receivers(&files.unwrap_or_default(), &self.options)?;
-        if let Some(array) = &mut array {
-            monitor.warn_of(array.take_warnings());
+        let mut inputs = without_corrections(inputs, monitor);
+        let (monitor, kept) = monitor.keeping();
+        let files: Vec<&Path> = inputs.iter().map(Input::file).collect::<Option<_>>().unwrap_or_default();
+        let mut array = None;
+        if let Some(crossed) = sonolith_formats::open_crossed_dipoles(&files, &self.options)? {
+            let [xx, others @ ..] = crossed.places.map(|place| inputs[place].name().to_owned());
+            inputs.retain(|input| !others.iter().any(|other| other == input.name()));
+            array = Some((xx, crossed.source));
+        } else if let Some(receivers) = sonolith_formats::open_receivers(&files, &self.options)? {
+            inputs.truncate(1);
+            array = Some((inputs[0].name().to_owned(), receivers));
         }
-        let count = if array.is_some() { 1 } else { inputs.len() };
-        Ok(inputs.into_iter().take(count).map(move |input| match array.take() {
-            Some(array) => Ok((input.name().into(), array)),
-            None => Ok((input.name().into(), self.open(&input, monitor)?)),
+        let (count, mut kept) = (inputs.len(), Some(kept));
+        Ok((1..).zip(inputs).map(move |(number, input)| {
+            let mut source = match array.take_if(|(name, _)| name == input.name()) {
+                Some((_, array)) => array,
+                None => input.open(&self.options, &monitor)?,
+            };
+            monitor.warn_of(source.take_warnings());
+            // Taking the diagnostics sums up the warnings that were repeated.
+            if let Some(kept) = kept.take_if(|_| number == count) {
+                kept.take();
+            }
+            Ok((input.name().into(), source))
         }))
     }
 }

@@ -56,6 +56,14 @@ impl Input {
         }
     }
 
+    /// Reads every table that it holds of one well.
+    pub(crate) fn data_sets(&self, monitor: &Monitor) -> Result<Vec<Table>> {
+        let Some(path) = self.file() else { return Ok(vec![self.table(None, monitor)?]) };
+        let (tables, warnings) = sonolith_formats::read_data_sets(path)?;
+        monitor.warn_of(warnings);
+        Ok(tables)
+    }
+
     /// Reads it as a table. `sheet` chooses one in a file that has several.
     pub(crate) fn table(&self, sheet: Option<&str>, monitor: &Monitor) -> Result<Table> {
         match &self.content {

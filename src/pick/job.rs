@@ -66,7 +66,11 @@ impl Job {
     /// diagnostics. Gives why files were skipped, if any were.
     pub fn run_in_blocks(&self, mut take: impl FnMut(Picks) -> Result<()>) -> Result<Option<Error>> {
         let files = self.files();
-        self.pick(&self.monitor, false, |shots| take(Picks { shots, files: files.clone(), ..Picks::default() }))
+        let (monitor, kept) = self.monitor.keeping();
+        let picked =
+            self.pick(&monitor, false, |shots| take(Picks { shots, files: files.clone(), ..Picks::default() }));
+        kept.take();
+        picked
     }
 
     fn pick(

@@ -3,6 +3,7 @@
 mod catalogue;
 mod elastic;
 mod inputs;
+mod likely_units;
 mod merge;
 mod model;
 mod moduli;

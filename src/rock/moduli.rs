@@ -1,8 +1,8 @@
 //! The elastic moduli of each row of a table.
 
-use super::inputs::{self, DENSITY, GPA, M_S, NUMBER, PERCENT, Unit, VP, VS, Values};
+use super::inputs::{self, DENSITY, GPA, M_S, NUMBER, Need, PERCENT, Unit, VP, VS, Values};
+use super::likely_units;
 use super::merge::{Computed, Merge, Results};
-use crate::error::Context;
 use crate::input::{Input, files_of};
 use crate::{Error, Monitor, Result};
 use sonolith_moduli::{Moduli, Uncertain, poisson};
@@ -81,9 +81,14 @@ impl Job {
         let read = self.table.as_ref().map(|input| input.table(self.table_name.as_deref(), &monitor)).transpose()?;
         let count = read.as_ref().map_or(1, Table::rows);
         let table = read.unwrap_or_default();
+        if let Some(advice) = likely_units::advice(self, &table) {
+            return Err(Error::data(advice));
+        }
+        // Without shear there is still the P-wave modulus.
+        let vs = if table.columns.is_empty() { VS } else { VS.when(Need::Optional) };
         let given = [
             measured(&table, count, VP, &self.vp, &self.vp_sigma, &monitor)?,
-            measured(&table, count, VS, &self.vs, &self.vs_sigma, &monitor)?,
+            measured(&table, count, vs, &self.vs, &self.vs_sigma, &monitor)?,
             measured(&table, count, DENSITY, &self.density, &self.density_sigma, &monitor)?,
         ];
         let at = |row: usize, given: &Values| {
@@ -114,7 +119,12 @@ fn measured(
     sigma: &Option<String>,
     monitor: &Monitor,
 ) -> Result<Values> {
-    let mut given = input.resolve(table, rows, choice.as_deref(), monitor)?.context("the table has no columns")?;
+    let Some(mut given) = input.resolve(table, rows, choice.as_deref(), monitor)? else {
+        let (about, option) = (input.about, input.flag);
+        monitor
+            .warn(format!("no column of {about} was found, so only M and the impedance are given; {option} names one"));
+        return Ok(Values { values: vec![None; rows], sigmas: None, column: None });
+    };
     if let Some(text) = sigma {
         let relative = text.trim().ends_with('%');
         let size = if relative { PERCENT } else { input.unit }.parse(text);

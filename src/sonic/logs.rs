@@ -3,7 +3,8 @@
 use crate::error::{Context, bail};
 use crate::input::Input;
 use crate::{Monitor, Result, headings};
-use sonolith_formats::ColumnQuery;
+use sonolith_formats::{ColumnError, ColumnQuery, FoundColumn};
+use sonolith_waveform::Table;
 use sonolith_waveform::units::Dimension;
 
 /// A curve is not interpolated across a gap longer than this, or than three of its own steps.
@@ -49,15 +50,17 @@ pub(super) struct Curve {
 impl Logs {
     pub(super) fn read(logs: Option<&OtherLogs>, monitor: &Monitor) -> Result<Self> {
         let Some(logs) = logs else { return Ok(Self::default()) };
-        let table = logs.table.table(None, monitor)?;
+        let tables = logs.table.data_sets(monitor)?;
         let in_file = || logs.table.name().display().to_string();
         let depth = headings::depth().with_flag("--log-depth");
-        let depth = depth.require(&table, logs.depth.as_deref()).with_context(in_file)?;
-        let mut taken = Vec::new();
+        let (mut taken, mut described) = (Vec::new(), Vec::new());
         let mut curve = |name, query: ColumnQuery<'_>, choice: &Option<String>| -> Result<Curve> {
-            let Some(found) = query.find(&table, choice.as_deref()).with_context(in_file)? else {
+            let Some((table, found)) = first_with(&tables, query, choice.as_deref()).with_context(in_file)? else {
                 return Ok(Curve::default());
             };
+            let depth = depth.require(table, logs.depth.as_deref()).with_context(in_file)?;
+            let of_set = if tables.len() > 1 { format!(" of `{}`", table.name) } else { String::new() };
+            described.push(format!("{found} by depth {depth}{of_set}"));
             taken.push((name, found.to_string()));
             Ok(Curve::new(
                 depth.values.iter().zip(found.values).filter_map(|(depth, value)| depth.zip(value)).collect(),
@@ -73,10 +76,28 @@ impl Logs {
                 in_file()
             );
         }
-        let columns: Vec<&str> = taken.iter().map(|(_, column)| column.as_str()).collect();
-        monitor.note(format!("{}: took {} by depth {depth}", in_file(), columns.join(" and ")));
+        monitor.note(format!("{}: took {}", in_file(), described.join(", and ")));
         Ok(Self { caliper, density, taken })
     }
+}
+
+/// The first data set that has values of a quantity. A chosen column need only be in one of them.
+fn first_with<'a>(
+    tables: &'a [Table],
+    query: ColumnQuery<'_>,
+    choice: Option<&str>,
+) -> Result<Option<(&'a Table, FoundColumn)>, ColumnError> {
+    let mut otherwise = Ok(None);
+    for table in tables {
+        match query.find(table, choice) {
+            Ok(Some(found)) if found.values.iter().any(Option::is_some) => return Ok(Some((table, found))),
+            Ok(Some(empty)) => otherwise = Ok(Some((table, empty))),
+            Ok(None) => {}
+            Err(error) if choice.is_none() => return Err(error),
+            Err(error) => otherwise = otherwise.and(Err(error)),
+        }
+    }
+    otherwise
 }
 
 impl Curve {

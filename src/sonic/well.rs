@@ -71,13 +71,15 @@ impl Well {
         let Job { inputs, reading, borehole, overlap, .. } = job;
         borehole.check()?;
         zones::RESOLUTION.check("--resolution", overlap.resolution_m)?;
+        let mut reading = reading.clone();
+        reading.options.prefer_receivers = true;
         let (files, mut sources): (Vec<PathBuf>, Vec<_>) =
             reading.open_each(inputs, monitor)?.collect::<Result<_>>()?;
         let mut mapped = reading.options.maps.iter().filter_map(|map| map.channels.first());
         if let Some(name) = mapped.find(|name| !has_stream(&sources, name)) {
             bail!("--map names `{name}`, and there is no such stream or array channel; sonolith info lists them");
         }
-        let streams = choose_streams(&sources, &files, reading)?;
+        let streams = choose_streams(&sources, &files, &reading)?;
         let (mut depths, mut bytes, mut components) = (Vec::new(), 0, Vec::new());
         for &(file, stream) in &streams {
             let first = sources[file].read_shots(stream, 0..1)?.pop().context("a stream's first shot is missing")?;
@@ -260,7 +262,8 @@ fn choose_streams(sources: &[Box<dyn Source>], files: &[PathBuf], reading: &Read
     if let Some(file) = (0..files.len()).find(|file| names.is_empty() && chosen.iter().all(|at| at.0 != *file)) {
         let path = &files[file];
         if in_file(file).all(|(_, (_, shots))| *shots == 0) {
-            bail!("{}: it holds no waveforms; a caliper or density log goes with --logs", path.display());
+            let why = sources[file].why_no_waveforms();
+            bail!("{}: it holds no waveforms: {why}. A caliper or density log goes with --logs", path.display());
         }
         bail!(
             "{}: it has no monopole or dipole stream, only {}; if that is wrong, say --kind",

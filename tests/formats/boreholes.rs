@@ -157,7 +157,10 @@ fn other_programs_hdf5_is_read_by_itself_or_by_the_dataset_named() {
             );
             let named =
                 |flags: &[&str]| fails(sonolith(&[&"info", &path, &"--dataset", &row["dataset"]]).args(flags), 1);
-            assert!(named(&[]).contains("--time-axis") && named(&["--time-axis", "first"]).contains("--dt"));
+            assert!(
+                named(&["--time-axis", "5"]).contains("--time-axis")
+                    && named(&["--time-axis", "first"]).contains("--dt")
+            );
             (options.dataset, options.time_axis) =
                 (Some(row["dataset"].clone()), Some(sonolith_formats::TimeAxis::Number(0)));
             options.facts.set(fact::DT_S, dt_s);

@@ -67,7 +67,7 @@ fn damage(valid: &[u8], rng: &mut StdRng) -> Vec<u8> {
 }
 
 /// `DAMAGE_CASES=100000` runs a long campaign.
-fn survives(valid: &[u8], pack: fn(&[u8]) -> Vec<u8>) {
+pub fn survives(valid: &[u8], pack: fn(&[u8]) -> Vec<u8>) {
     let mut told = ReadOptions::default();
     told.time_unit_s = Some(1e-6);
     try_read(pack(valid), &ReadOptions::default()).unwrap();

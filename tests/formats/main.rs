@@ -1,9 +1,12 @@
 //! Every reader and writer: against files built here from the formats' layouts, real files, and Python's readers.
 
+mod arrays;
 mod boreholes;
 mod build;
 mod build_borehole;
 mod damage;
+mod joined;
+mod messages;
 mod misreads;
 mod recordings;
 mod scopes;

@@ -172,6 +172,15 @@ impl Source for Reader {
         Ok(table)
     }
 
+    fn why_no_waveforms(&self) -> String {
+        match self.frames.iter().flat_map(|frame| &frame.channels).find(|channel| channel.may_be_waveform()) {
+            Some(array) => {
+                format!("`{0}` has no known sample interval; say --map {0}=monopole,10us,9ft:6in", array.name)
+            }
+            None => "its frames have no array channels".into(),
+        }
+    }
+
     fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.warnings)
     }

@@ -1,7 +1,10 @@
 //! LAS 1.2, 2.0 and 3.0. Opening checks and counts the rows; they are read again in blocks, so memory stays small.
 
+mod arrays;
 mod header;
 mod record;
+
+pub(crate) use arrays::WithArrays;
 
 use crate::table::nulls::Nulls;
 use crate::text::{Lines, Separator};

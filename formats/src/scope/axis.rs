@@ -7,6 +7,14 @@ const SINGLE_PRECISION: f64 = 2e-7;
 /// Two statements of an interval are one while they agree to this share, since either may be rounded.
 const AGREEMENT: f64 = 0.01;
 
+/// A bare interval below this can only be seconds: in milliseconds it would be a rate above 10 GHz.
+pub(crate) const SURELY_SECONDS: f64 = 1e-7;
+
+/// The unit of time, in seconds, that makes a bare step the stated interval.
+pub(crate) fn unit_that_fits(step: f64, stated_s: Option<f64>) -> Option<f64> {
+    [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit_s| stated_s.is_some_and(|dt_s| agree(dt_s, step * unit_s)))
+}
+
 /// Whether two statements of an interval are the same but for rounding.
 pub(crate) fn agree(one: f64, other: f64) -> bool {
     (one / other - 1.0).abs() < AGREEMENT
@@ -21,7 +29,7 @@ pub(crate) fn disagreement((used, used_s): (&str, f64), (other, other_s): (&str,
 }
 
 /// The interval over the whole span, since printed times are rounded; or the row where the times stop rising evenly.
-pub(super) fn interval(times: &[f64]) -> Result<f64, usize> {
+pub(crate) fn interval(times: &[f64]) -> Result<f64, usize> {
     if let Some(row) = times.iter().position(|time| !time.is_finite()) {
         return Err(row);
     }

@@ -54,19 +54,29 @@ impl Columns {
         let ((dt_s, t0_s), (label, unit)) = (axis, names);
         let mut values = std::mem::take(&mut self.values[column]);
         let (unit, scale) = volts(unit).map_or((unit, 1.0), |scale| ("V", scale));
-        let finite = || values.iter().copied().filter(|value| value.is_finite());
-        let (low, high) = (finite().fold(f64::NAN, f64::min), finite().fold(f64::NAN, f64::max));
-        let over = values.iter().filter(|value| value.is_infinite()).count();
+        let over = clip_over_range(&mut values);
         if over > 0 {
             loaded.warn(format!("{over} samples of column {} are over range, and read as clipped", column + 1));
         }
         for value in &mut values {
-            *value = scale * if value.is_infinite() { if *value > 0.0 { high } else { low } } else { *value };
+            *value *= scale;
         }
         let mut trace = Trace::of_values(&values, dt_s, t0_s);
         (trace.label, trace.unit) = (label.into(), unit.into());
         trace
     }
+}
+
+/// Puts the trace's extremes in place of its infinite samples, and counts those.
+pub(crate) fn clip_over_range(values: &mut [f64]) -> usize {
+    let finite = values.iter().copied().filter(|value| value.is_finite());
+    let (low, high) = (finite.clone().fold(f64::NAN, f64::min), finite.fold(f64::NAN, f64::max));
+    let mut over = 0;
+    for value in values.iter_mut().filter(|value| value.is_infinite()) {
+        *value = if *value > 0.0 { high } else { low };
+        over += 1;
+    }
+    over
 }
 
 /// Volts in one of this unit.

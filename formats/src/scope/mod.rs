@@ -11,6 +11,8 @@ mod stated;
 pub(crate) mod text;
 mod timebase;
 
+pub(crate) use columns::clip_over_range;
+
 /// Refuses a spectrum or an XY plot, whose axis would pass for time.
 fn check_seconds(unit: &str) -> Result<(), String> {
     match unit.is_empty() || sonolith_waveform::units::Dimension::Time.scale(unit) == Some(1.0) {

@@ -16,8 +16,10 @@ const CUT_EVIDENCE_ROWS: usize = 100;
 
 pub(crate) enum Content {
     Waveforms(Loaded),
-    /// With the reason, if it came close to being a waveform.
-    Table(Option<String>),
+    /// With the reason that it is no waveform.
+    Table(String),
+    /// The same, where it came so close to one that the user should be told.
+    NearlyWaveforms(String),
 }
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
@@ -33,6 +35,12 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
     read_columns(&probe, Lines::open(path)?, separator, options)
 }
 
+/// Reads the sheet of a workbook, written out with a tab between its cells.
+pub(crate) fn read_sheet(path: &Path, sheet: String, options: &ReadOptions) -> Result<Content> {
+    let probe: Vec<(usize, String)> = (1..).zip(sheet.lines().map(String::from)).take(PROBE_LINES).collect();
+    read_columns(&probe, Lines::new(path, std::io::Cursor::new(sheet))?, Separator::Byte(b'\t'), options)
+}
+
 /// Reads `lines`, of which `probe` is the start.
 fn read_columns(
     probe: &[(usize, String)],
@@ -41,7 +49,10 @@ fn read_columns(
     options: &ReadOptions,
 ) -> Result<Content> {
     let path = &lines.path().to_owned();
-    let Some(header) = Header::find(probe, separator) else { return Ok(Content::Table(None)) };
+    let Some(header) = Header::find(probe, separator) else {
+        let cause = format!("its first {PROBE_LINES} lines have no {RUN_ROWS} in a row that hold only numbers");
+        return Ok(Content::Table(cause));
+    };
     let mut loaded = Loaded::new(path, header.dialect(path));
     let told = options.time_unit_s.is_some() || options.facts.get(fact::DT_S).is_some();
     let timed = header.is_time(0);
@@ -54,16 +65,18 @@ fn read_columns(
         let even = |data: &Columns| data.values.first().is_some_and(|times| axis::interval(times).is_ok());
         let worded = |name: &String| name.starts_with(|c: char| !c.is_ascii_digit());
         if header.names.iter().any(worded) || !read.as_ref().is_ok_and(even) {
-            return Ok(Content::Table(None));
+            let heading = header.names.first().map(|name| format!(", `{name}`,")).unwrap_or_default();
+            let remedy = "pass --time-unit if it is time, or --dt if every column is a channel";
+            return Ok(Content::Table(format!("its first column{heading} is not marked as time; {remedy}")));
         }
     }
     let data = match read {
-        Err(error) if may_be_table => return Ok(Content::Table(Some(error.without_path()))),
+        Err(error) if may_be_table => return Ok(Content::NearlyWaveforms(error.without_path())),
         other => other?,
     };
     if may_be_table && let Some(Err(row)) = data.values.first().map(|times| axis::interval(times)) {
-        let why = format!("its times are uneven at sample {}", row + 1);
-        return Ok(Content::Table(Some(why)));
+        let why = format!("its times are uneven at sample {}; restore the missing rows, or pass --dt", row + 1);
+        return Ok(Content::NearlyWaveforms(why));
     }
     assemble(&header, data, options, &mut loaded).map_err(|cause| Error::new(path, cause))?;
     Ok(Content::Waveforms(loaded))

@@ -1,6 +1,6 @@
 //! The time axis of a text export. Where both the header and a column state it, the two are compared.
 
-use super::axis::{self, agree};
+use super::axis::{self, SURELY_SECONDS, agree};
 use super::columns::Columns;
 use super::header::{Header, PLAIN, SIGLENT};
 use super::stated::Interval;
@@ -8,11 +8,6 @@ use crate::loaded::Loaded;
 use crate::{ReadOptions, text};
 use sonolith_waveform::fact;
 use sonolith_waveform::units::Dimension::Time;
-
-/// A bare interval below this can only be seconds: in milliseconds it would be a rate above 10 GHz.
-const SURELY_SECONDS: f64 = 1e-7;
-/// The units that a time column is written in.
-const UNITS_S: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 
 pub(super) struct Timebase {
     pub(super) dt_s: f64,
@@ -109,7 +104,7 @@ fn column_unit_s(header: &Header, step: f64, options: &ReadOptions, loaded: &mut
     // On a Siglent this is the unit of the scale on the screen, and not of the column.
     let horizontal = header.value("Horizontal Units").filter(|_| loaded.format != SIGLENT).unwrap_or_default();
     let stated_s = stated_s(header, loaded.format);
-    let by_interval = UNITS_S.into_iter().find(|unit_s| stated_s.is_some_and(|dt_s| agree(dt_s, step * unit_s)));
+    let by_interval = axis::unit_that_fits(step, stated_s);
     let (by_heading, by_horizontal) = (Time.scale(&heading), Time.scale(horizontal));
     let is_other_axis = !horizontal.is_empty() && by_horizontal.is_none();
     let by_interval = by_interval.filter(|_| heading.is_empty());

@@ -4,6 +4,7 @@ use super::grid::Grid;
 use crate::loaded::Loaded;
 use crate::text::{Lines, Separator};
 use crate::{Error, Result, limits};
+use sonolith_waveform::units::Dimension;
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -56,8 +57,13 @@ pub(crate) fn read(path: &Path) -> Result<Loaded> {
 fn cells(separator: Separator, record: &str) -> Vec<Cow<'_, str>> {
     let mut cells: Vec<Cow<str>> = Vec::new();
     for cell in separator.split(record).take(limits::COLUMNS + 1) {
+        let is_second = cells.len() == 1;
         match cells.last_mut().filter(|_| separator == Separator::Spaces) {
-            Some(last) if last == "#" || (cell.starts_with(['(', '[']) && !last.ends_with([')', ']'])) => {
+            Some(last)
+                if last == "#"
+                    || (is_second && last == "%" && cell.len() > 1 && Dimension::of(&cell).is_none())
+                    || (cell.starts_with(['(', '[']) && !last.ends_with([')', ']'])) =>
+            {
                 last.to_mut().extend([" ", &cell]);
             }
             _ => cells.push(cell),

@@ -22,7 +22,18 @@ const LISTED: usize = 40;
 /// Why a column cannot be taken. The message names the flag that settles it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct ColumnError(String);
+pub struct ColumnError(String, Option<usize>);
+
+impl ColumnError {
+    fn new(message: String) -> Self {
+        Self(message, None)
+    }
+
+    /// The place of the column, if all that is wrong is that it states no unit.
+    pub fn column_without_unit(&self) -> Option<usize> {
+        self.1
+    }
+}
 
 /// A quantity to look for in a table.
 ///
@@ -125,7 +136,7 @@ impl<'a> ColumnQuery<'a> {
                 "" => format!("name one `{}`", self.names.first().unwrap_or(&self.what)),
                 flag => format!("choose one with {flag} COLUMN"),
             };
-            ColumnError(format!("no column of {} among {}; {remedy}", self.what, list(table.columns.iter())))
+            ColumnError::new(format!("no column of {} among {}; {remedy}", self.what, list(table.columns.iter())))
         })
     }
 
@@ -158,6 +169,11 @@ impl<'a> ColumnQuery<'a> {
         let mut rivals = if exact.is_empty() { qualified } else { exact };
         let Some(&first) = rivals.first() else { return Ok(None) };
         rivals.retain(|index| !is_empty(&table.columns[*index]));
+        // RHOM is a bulk density in some logs, but beside another density it is the matrix's.
+        let is_matrix = |index: &usize| words(stem_and_unit(&table.columns[*index]).0).concat() == "rhom";
+        if !rivals.iter().all(is_matrix) {
+            rivals.retain(|index| !is_matrix(index));
+        }
         rivals.dedup_by(|a, b| self.are_one_curve(table, *a, *b));
         if rivals.len() > 1 {
             let remedy = if self.flag.is_empty() {
@@ -166,7 +182,7 @@ impl<'a> ColumnQuery<'a> {
                 format!("choose with {} COLUMN", self.flag)
             };
             let rivals = list(rivals.iter().map(|index| &table.columns[*index]));
-            return Err(ColumnError(format!("{rivals} could each be {}; {remedy}", self.what)));
+            return Err(ColumnError::new(format!("{rivals} could each be {}; {remedy}", self.what)));
         }
         self.take(table, rivals.first().copied().unwrap_or(first), None).map(Some)
     }
@@ -221,14 +237,18 @@ impl<'a> ColumnQuery<'a> {
                 [index] => return Ok(index),
                 _ => {
                     let rivals = list(table.columns.iter().filter(|column| test(column)));
-                    return Err(ColumnError(format!(
+                    return Err(ColumnError::new(format!(
                         "{} `{name}` could be any of {rivals}; give a heading that only one has",
                         self.flag
                     )));
                 }
             }
         }
-        Err(ColumnError(format!("{}: there is no column `{name}`, only {}", self.flag, list(table.columns.iter()))))
+        Err(ColumnError::new(format!(
+            "{}: there is no column `{name}`, only {}",
+            self.flag,
+            list(table.columns.iter())
+        )))
     }
 
     /// The factor to SI, and whether the result is then inverted.
@@ -277,7 +297,10 @@ impl<'a> ColumnQuery<'a> {
                 }
                 other => other.usual_units(),
             };
-            ColumnError(format!("column `{name}` {cause}; {remedy} with one of {units}"))
+            ColumnError(
+                format!("column `{name}` {cause}; {remedy} with one of {units}"),
+                unit.is_empty().then_some(index),
+            )
         };
         let converter = self.converter(&unit);
         let si = |value: f64| match converter.ok_or_else(unclear)? {
@@ -295,7 +318,7 @@ impl<'a> ColumnQuery<'a> {
                             Some(_) => "its comma may mark decimals or thousands; write a decimal point or no mark",
                             None => "that is no number; mend it, or leave the cell empty",
                         };
-                        ColumnError(format!("row {} of column `{name}` holds `{cell}`: {cause}", row + 1))
+                        ColumnError::new(format!("row {} of column `{name}` holds `{cell}`: {cause}", row + 1))
                     }),
                 };
                 cells.iter().enumerate().map(read).collect()

@@ -11,6 +11,8 @@ use std::ops::Range;
 /// Rows searched for the header.
 const PROBE_ROWS: usize = 500;
 
+/// The most rows that Excel gives a sheet.
+const SHEET_ROWS: usize = 1 << 20;
 /// First cells of the rows that a spreadsheet adds under a table.
 const SUMMARIES: [&str; 4] = ["total", "sum", "mean", "average"];
 
@@ -66,6 +68,25 @@ impl Grid {
         Ok(())
     }
 
+    /// The number of rows that are not empty.
+    pub(super) fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The rows as lines with a tab between their cells, without the empty columns on the left. Each keeps its number.
+    pub(super) fn tabbed(&self) -> String {
+        let margin = self.rows.iter().filter_map(|row| self.cells(row).position(|cell| !cell.is_empty())).min();
+        let (mut text, mut number) = (String::new(), 1);
+        for row in &self.rows {
+            text.extend(std::iter::repeat_n('\n', row.number.saturating_sub(number).min(SHEET_ROWS)));
+            let cells = self.cells(row).skip(margin.unwrap_or(0)).map(|cell| cell.replace(char::is_control, " "));
+            text += &cells.collect::<Vec<_>>().join("\t");
+            text.push('\n');
+            number = number.max(row.number) + 1;
+        }
+        text
+    }
+
     fn cell(&self, row: &Row, column: usize) -> &str {
         let at = row.cells.start + column;
         if at < row.cells.end { &self.text[self.ends[at]..self.ends[at + 1]] } else { "" }
@@ -73,6 +94,11 @@ impl Grid {
 
     fn cells<'a>(&'a self, row: &'a Row) -> impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator {
         (0..row.cells.len()).map(move |column| self.cell(row, column))
+    }
+
+    /// MATLAB's mark counts only between spaces: in a CSV, `% clay` is a heading.
+    fn comment_marks(&self) -> &'static [char] {
+        if self.separator == Some(Separator::Spaces) { &['#', '%'] } else { &['#'] }
     }
 
     fn filled(&self, row: &Row) -> usize {
@@ -137,7 +163,7 @@ impl Grid {
         let below = &below[usize::from(units.is_some())..];
         let remark = |row: &&Row| {
             !is_flagged(row)
-                && self.cell(row, 0).starts_with('#')
+                && self.cell(row, 0).starts_with(self.comment_marks())
                 && !self.cells(row).skip(1).any(|c| text::number(c).is_some())
         };
         let repeated = |row: &&Row| header.is_some_and(|header| self.cells(header).eq(self.cells(row)));
@@ -168,10 +194,22 @@ impl Grid {
                 |row: &&&Row| self.extent(row) > named || (separator == Separator::Spaces && row.cells.len() < named);
             if let Some(row) = rows.iter().find(misfit) {
                 let (line, cells) = (row.number, self.extent(row));
+                let is_every_row = rows.iter().all(|row| self.extent(row) == cells);
+                let remedy = match separator {
+                    Separator::Spaces if cells > named => "a cell holds a space, or a column has no heading",
+                    Separator::Spaces if is_every_row => {
+                        "a heading holds a space, so join its words or put it in quotes"
+                    }
+                    Separator::Spaces => "a value is missing, so write NaN in its place",
+                    Separator::Byte(b',') if self.cells(row).all(|cell| !cell.contains('.')) => {
+                        "if its numbers have decimal commas, save the file with semicolons between the cells"
+                    }
+                    _ if is_every_row && rows.len() > 1 => "all rows are that long, so give each column a heading",
+                    _ => "put quotes around the cell that holds the separator, or remove the extra one",
+                };
+                let header = header.number;
                 return Err(format!(
-                    "line {line} has {cells} cells and the header (line {}) has {named}; put quotes around cells that \
-                     hold the separator, such as a decimal comma",
-                    header.number
+                    "line {line} has {cells} cells and the header (line {header}) has {named}; {remedy}"
                 ));
             }
             // Some programs leave out an empty last column in every row.
@@ -193,7 +231,9 @@ impl Grid {
         let (mut columns, mut nulls) = (Vec::new(), Vec::new());
         for (at, own) in marks.into_iter().enumerate() {
             let heading = header.map_or("", |header| self.cell(header, at));
-            let heading = if at == 0 && heading.len() > 1 { heading.trim_start_matches('#').trim() } else { heading };
+            let is_marked = at == 0 && heading.len() > 1;
+            let heading = if is_marked { heading.trim_start_matches(self.comment_marks()).trim() } else { heading };
+            let heading = heading.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(heading);
             let cells = || rows.iter().map(move |row| self.cell(row, at));
             if heading.is_empty() && cells().all(str::is_empty) {
                 continue;

@@ -1,7 +1,8 @@
-//! Excel workbooks. Each sheet is a table, and a formula gives the value that was saved with it.
+//! Excel workbooks. Each sheet is a table, and may be waveforms too. A formula gives the value that was saved with it.
 
 use super::grid::Grid;
 use crate::loaded::Loaded;
+use crate::scope::text::{Content, read_sheet};
 use crate::whole::WholeFileFormat;
 use crate::{ReadOptions, limits};
 use calamine::{DataRef, Reader, SheetType, Xlsx};
@@ -11,6 +12,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) const FORMAT: WholeFileFormat =
     WholeFileFormat { name: "xlsx", recognises: |head| head.starts_with(b"PK\x03\x04"), read };
+
+/// A sheet of fewer rows is a table of results, even if they are listed against time.
+const LEAST_WAVEFORM_ROWS: usize = 64;
 
 fn damaged(error: impl Display) -> String {
     format!("it is no whole Excel workbook ({error}); save it as .xlsx or CSV, or unpack it if it is an archive")
@@ -48,15 +52,15 @@ fn spell(cell: &DataRef) -> String {
     }
 }
 
-fn read(bytes: &[u8], _: &ReadOptions, loaded: &mut Loaded) -> Result<(), String> {
+fn read(bytes: &[u8], options: &ReadOptions, loaded: &mut Loaded) -> Result<(), String> {
     check_unpacked(bytes)?;
     // The library indexes by numbers from the file, such as a shared string's.
-    catch_unwind(AssertUnwindSafe(|| read_sheets(bytes, loaded)))
+    catch_unwind(AssertUnwindSafe(|| read_sheets(bytes, options, loaded)))
         .unwrap_or_else(|_| Err(damaged("a cell is damaged")))?;
     if loaded.tables.is_empty() { Err("every sheet of the workbook is empty".into()) } else { Ok(()) }
 }
 
-fn read_sheets(bytes: &[u8], loaded: &mut Loaded) -> Result<(), String> {
+fn read_sheets(bytes: &[u8], options: &ReadOptions, loaded: &mut Loaded) -> Result<(), String> {
     let mut workbook: Xlsx<_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     for sheet in workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         // Cell by cell: the library's own grid is as large as the farthest cell makes it.
@@ -78,6 +82,13 @@ fn read_sheets(bytes: &[u8], loaded: &mut Loaded) -> Result<(), String> {
         let in_sheet = |message| format!("sheet `{}`: {message}", sheet.name);
         loaded.tables.extend(grid.table(&sheet.name, &mut warnings).map_err(in_sheet)?);
         warnings.into_iter().for_each(|warning| loaded.warn(in_sheet(warning)));
+        if grid.rows() >= LEAST_WAVEFORM_ROWS {
+            match read_sheet(loaded.path(), grid.tabbed(), options) {
+                Ok(Content::Waveforms(waveforms)) => loaded.append(waveforms)?,
+                Ok(Content::Table(why) | Content::NearlyWaveforms(why)) => loaded.why_table = Some(in_sheet(why)),
+                Err(error) => loaded.why_table = Some(in_sheet(error.without_path())),
+            }
+        }
     }
     Ok(())
 }

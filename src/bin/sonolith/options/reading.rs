@@ -65,11 +65,11 @@ pub struct FileOptions {
     /// The company that the well was logged for
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     company: Option<String>,
-    /// The waveforms in another program's HDF5 file, such as /Acoustic
+    /// The waveforms in an HDF5, MATLAB, NumPy or TDMS file that has several arrays, such as /Acoustic
     #[arg(long, value_name = "PATH", help_heading = HEADING)]
     dataset: Option<String>,
-    /// That dataset's time axis: first, last, or its number from 0
-    #[arg(long, value_name = "AXIS", value_parser = time_axis, requires = "dataset", allow_hyphen_values = true)]
+    /// That array's time axis: first, last, or its number from 0
+    #[arg(long, value_name = "AXIS", value_parser = time_axis, allow_hyphen_values = true)]
     #[arg(help_heading = HEADING)]
     time_axis: Option<TimeAxis>,
 }

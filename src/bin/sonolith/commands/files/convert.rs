@@ -69,7 +69,8 @@ impl Convert {
     fn chosen_streams(&self, path: &Path, source: &dyn Source) -> Result<Vec<usize>> {
         let names: Vec<&str> = source.streams().iter().map(|(stream, _)| stream.name.as_str()).collect();
         if names.is_empty() {
-            bail!("{}: it holds no waveforms; a table converts to .csv, .tsv or .las", path.display());
+            let why = source.why_no_waveforms();
+            bail!("{}: it holds no waveforms: {why}. A table converts to .csv, .tsv or .las", path.display());
         }
         if let Some(absent) = self.stream.iter().find(|name| streams_named(source, name).is_empty()) {
             bail!("{}: it has no stream `{absent}`, only {}", path.display(), names.join(", "));
