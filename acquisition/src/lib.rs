@@ -18,12 +18,14 @@
 
 mod journal;
 pub mod plan;
+mod profile;
 mod reconcile;
 mod recovery;
 mod replay;
 mod store;
 
 pub use journal::Journal;
+pub use profile::read_profile;
 pub use recovery::{Finished, is_unfinished, recover};
 pub use replay::Replay;
 pub use store::{Outlet, store};

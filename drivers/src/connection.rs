@@ -111,7 +111,8 @@ impl FromStr for Flow {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Connection {
-    /// A serial device, such as `/dev/ttyUSB0` or `COM3`, or `tcp://HOST:PORT`.
+    /// A serial device, such as `/dev/ttyUSB0` or `COM3`, `tcp://HOST:PORT`, `/dev/usbtmc0`, or VISA's name for a
+    /// socket or a serial port.
     pub port: String,
     /// The line's speed, if not the instrument's usual one.
     pub baud: Option<u32>,

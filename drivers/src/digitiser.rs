@@ -58,10 +58,12 @@ pub(crate) enum Codes {
     /// Code 0 is a sample that was not taken.
     WithHoles(Vec<u8>),
     Wide(Vec<u16>),
+    SignedWide(Vec<i16>),
+    Real(Vec<f32>),
 }
 
 /// One vendor's protocol.
-pub(crate) trait Digitiser: Default + Send + 'static {
+pub(crate) trait Digitiser: Send + 'static {
     /// The unit of its physical values, if they have one.
     const UNIT: Option<&str> = Some("V");
 
@@ -138,8 +140,15 @@ struct Driver<D: Digitiser> {
     wanted: u64,
 }
 
-pub(crate) fn open<D: Digitiser>(port: Port, setup: &Setup, wanted: u64) -> Result<Box<dyn Instrument>> {
-    let (digitiser, setup, identity, streams) = (D::default(), setup.clone(), String::new(), Vec::new());
+pub(crate) fn open<D: Digitiser + Default>(port: Port, setup: &Setup, wanted: u64) -> Result<Box<dyn Instrument>> {
+    if setup.profile.is_some() {
+        return Err(Error::Refused("only the instrument `scpi` takes a profile".into()));
+    }
+    start(D::default(), port, setup, wanted)
+}
+
+pub(crate) fn start(digitiser: impl Digitiser, port: Port, setup: &Setup, wanted: u64) -> Result<Box<dyn Instrument>> {
+    let (setup, identity, streams) = (setup.clone(), String::new(), Vec::new());
     let mut driver = Driver { digitiser, port, setup, identity, in_step: false, is_set_up: false, streams, wanted };
     driver.persist(|_| Ok(()))?;
     Ok(Box::new(driver))
@@ -223,6 +232,8 @@ impl<D: Digitiser> Driver<D> {
             Codes::Signed(codes) => row(codes).into(),
             Codes::Unsigned(codes) => row(codes).into(),
             Codes::Wide(codes) => row(codes).into(),
+            Codes::SignedWide(codes) => row(codes).into(),
+            Codes::Real(values) => row(values).into(),
             Codes::WithHoles(codes) => {
                 self.port.warn(&self.port.about("the scope left holes in a record; they are stored as NaN"));
                 row(codes).mapv(|code| if code == 0 { f32::NAN } else { code.into() }).into()

@@ -10,6 +10,7 @@
 //! # Ok::<(), sonolith_drivers::Error>(())
 //! ```
 
+mod address;
 mod connection;
 mod digitiser;
 mod error;
@@ -18,16 +19,21 @@ mod keysight;
 mod link;
 mod pic0rick;
 mod port;
+mod profile;
 mod rigol;
 mod scpi;
 mod setup;
+mod switch;
 mod tektronix;
 mod trace;
+mod usbtmc;
 
 pub use connection::{Connection, Flow, Parity, Stop, serial_ports};
 pub use error::{Error, Result};
 pub use isco::{Pump, PumpState};
+pub use profile::Profile;
 pub use setup::{Chip, Setup, parse_volts};
+pub use switch::Switch;
 pub use trace::Trace;
 
 use port::Port;
@@ -71,6 +77,7 @@ impl Model {
         Model { name: "keysight", baud: 9600, open: digitiser::open::<keysight::InfiniiVision> },
         Model { name: "rigol", baud: 115_200, open: digitiser::open::<rigol::Ds1000z> },
         Model { name: "pic0rick", baud: 115_200, open: digitiser::open::<pic0rick::Board> },
+        Model { name: "scpi", baud: 9600, open: profile::open },
     ];
 
     /// The driver of this name, in any letter case.

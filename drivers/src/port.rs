@@ -1,6 +1,7 @@
 //! A serial or TCP line whose timeouts are on silence, and that can be opened again.
 
 use crate::connection::GLANCE;
+use crate::usbtmc::Usbtmc;
 use crate::{Connection, Error, Flow, Parity, Result};
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
@@ -36,7 +37,9 @@ pub(crate) struct Port {
 impl Port {
     pub(crate) fn open(settings: &Connection, usual_baud: u32) -> Result<Self> {
         let baud = settings.baud.unwrap_or(usual_baud).max(1);
-        let (settings, buffer) = (settings.clone(), vec![0; READ_BYTES]);
+        let (mut settings, buffer) = (settings.clone(), vec![0; READ_BYTES]);
+        settings.port = crate::address::resolve(&settings.port)
+            .map_err(|cause| Error::Refused(format!("{}: {cause}", settings.port)))?;
         let mut port = Self { settings, baud, line: None, buffer, unread: 0..0, said: Vec::new() };
         port.connect()?;
         Ok(port)
@@ -47,6 +50,7 @@ impl Port {
             Some(address) => open_tcp(address, self.settings.timeout).map_err(|error| {
                 format!("cannot connect ({error}); check that it is tcp://HOST:PORT and that the instrument is on")
             }),
+            None if is_usbtmc(Path::new(&self.settings.port)) => open_usbtmc(&self.settings.port),
             None => open_serial(&self.settings, self.baud),
         };
         self.line = Some(line.map_err(|cause| Error::Disconnected(self.about(cause)))?);
@@ -256,6 +260,22 @@ fn is_wait(error: &io::Error) -> bool {
 
 fn is_pseudo_terminal(path: &Path) -> bool {
     path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys")
+}
+
+fn is_usbtmc(path: &Path) -> bool {
+    path.canonicalize().unwrap_or(path.into()).to_string_lossy().starts_with("/dev/usbtmc")
+}
+
+fn open_usbtmc(path: &str) -> std::result::Result<Box<dyn Line>, String> {
+    match std::fs::File::options().read(true).write(true).open(path) {
+        Ok(device) => Ok(Box::new(Usbtmc::new(device))),
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            Err("permission denied; add a udev rule that gives your group this device".into())
+        }
+        Err(error) => Err(format!(
+            "cannot open it ({error}); check the cable, and that the scope's USB port is set for a computer"
+        )),
+    }
 }
 
 fn open_tcp(address: &str, timeout: Duration) -> io::Result<Box<dyn Line>> {

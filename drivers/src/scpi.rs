@@ -50,14 +50,27 @@ pub(crate) fn value(answer: &str) -> &str {
     answer.trim().rsplit(' ').next().unwrap_or_default()
 }
 
+/// Whether an answer is the wanted number, or starts with the wanted word.
+pub(crate) fn is_answer(answer: &str, wanted: &str) -> bool {
+    match number(wanted) {
+        Some(wanted) => number(value(answer)) == Some(wanted),
+        None => value(answer).to_ascii_uppercase().starts_with(&wanted.to_ascii_uppercase()),
+    }
+}
+
 /// The scope's channel, having refused the settings that only a pulser has.
 pub(crate) fn channel(port: &Port, setup: &Setup) -> Result<u8> {
+    channel_of(port, setup, 4)
+}
+
+/// The same for a scope with this many channels.
+pub(crate) fn channel_of(port: &Port, setup: &Setup, channels: u8) -> Result<u8> {
     match setup.channel.unwrap_or(1) {
         _ if setup.gain_code.is_some() || setup.pulse_s.is_some() || setup.chip.is_some() => {
             Err(Error::Refused(port.about("a scope has no gain code, pulse length or chip; give it a scale")))
         }
-        channel @ 1..=4 => Ok(channel),
-        _ => Err(Error::Refused(port.about("a scope's channels are 1 to 4"))),
+        channel if (1..=channels).contains(&channel) => Ok(channel),
+        _ => Err(Error::Refused(port.about(format_args!("a scope's channels are 1 to {channels}")))),
     }
 }
 
@@ -90,7 +103,9 @@ impl Scpi {
         }
         let mismatch = format!("this is a `{}`, and the driver is for {}", model.escape_debug(), family.name);
         if !is_among(model, family.relatives) {
-            return Err(Error::Refused(port.about(format_args!("{mismatch}; docs/acquire.md lists the others"))));
+            return Err(Error::Refused(
+                port.about(format_args!("{mismatch}; docs/instruments/scpi.md shows how to drive other scopes")),
+            ));
         }
         port.warn_once(format_args!("{mismatch}; check that the records cover the screen"));
         Ok(identity)
@@ -135,9 +150,9 @@ impl Scpi {
     }
 
     /// Sends a question and reads up to where `ended` holds, passing over the rest of the last answer's end.
-    fn start(&mut self, port: &mut Port, question: &str, ended: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
+    fn start(&mut self, port: &mut Port, question: &str, limit: usize, ended: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
         self.tell(port, &[question])?;
-        let answer = port.read_until(question, LINE_BYTES, |bytes| ended(bytes.trim_ascii_start()))?;
+        let answer = port.read_until(question, limit, |bytes| ended(bytes.trim_ascii_start()))?;
         if self.after_text {
             self.ending.extend(answer.first().filter(|byte| is_end(byte) && !self.ending.contains(byte)));
         }
@@ -145,7 +160,16 @@ impl Scpi {
     }
 
     pub(crate) fn ask(&mut self, port: &mut Port, question: &str) -> Result<String> {
-        let mut answer = self.start(port, question, |bytes| bytes.last().is_some_and(is_end))?;
+        self.ask_line(port, question, LINE_BYTES)
+    }
+
+    /// A whole record as one line of text.
+    pub(crate) fn ask_list(&mut self, port: &mut Port, question: &str) -> Result<String> {
+        self.ask_line(port, question, BLOCK_BYTES)
+    }
+
+    fn ask_line(&mut self, port: &mut Port, question: &str, limit: usize) -> Result<String> {
+        let mut answer = self.start(port, question, limit, |bytes| bytes.last().is_some_and(is_end))?;
         (self.ending, self.after_text) = (answer.pop().into_iter().collect(), true);
         Ok(String::from_utf8_lossy(&answer).trim().to_owned())
     }
@@ -175,20 +199,33 @@ impl Scpi {
 
     /// A block of one byte for each of the `points` that the preamble promised.
     pub(crate) fn ask_block(&mut self, port: &mut Port, question: &str, points: f64) -> Result<Vec<u8>> {
-        let head = self.start(port, question, |bytes| matches!(bytes, [.., b'#', _] | [.., b'\n' | b'\r']))?;
+        self.ask_block_of(port, question, Some((points, 1)))
+    }
+
+    /// A block, with the number of points that it must have and the bytes of each, if those are known.
+    pub(crate) fn ask_block_of(
+        &mut self,
+        port: &mut Port,
+        question: &str,
+        size: Option<(f64, usize)>,
+    ) -> Result<Vec<u8>> {
+        let head =
+            self.start(port, question, LINE_BYTES, |bytes| matches!(bytes, [.., b'#', _] | [.., b'\n' | b'\r']))?;
         self.after_text = false;
         let [.., b'#', digits @ b'1'..=b'9'] = head[..] else {
             return Err(unexpected(port, question, String::from_utf8_lossy(&head).trim()));
         };
         let count = String::from_utf8_lossy(&port.read_exact(usize::from(digits - b'0'))?).into_owned();
-        let count = match count.parse() {
+        let count = match count.parse::<usize>() {
             Ok(0) => return Err(port.garbled("the scope sent an empty block; check that the channel is on")),
-            Ok(count @ ..=BLOCK_BYTES) if count as f64 == points => count,
-            Ok(count) => {
-                return Err(port.garbled(format_args!("the preamble says {points} points, but the block has {count}")));
-            }
+            Ok(count @ ..=BLOCK_BYTES) => count,
+            Ok(_) => return Err(port.garbled("the record is over 32 MiB; choose a shorter one on the scope")),
             Err(_) => return Err(unexpected(port, question, &count)),
         };
+        if let Some((points, width)) = size.filter(|(points, width)| points * *width as f64 != count as f64) {
+            let sent = count / width;
+            return Err(port.garbled(format_args!("the preamble says {points} points, but the block has {sent}")));
+        }
         let mut block = port.read_exact(count)?;
         // Only a block that ends like a line can have swallowed its terminator.
         let doubtful = block.last().is_some_and(is_end);

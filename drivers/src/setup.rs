@@ -14,6 +14,8 @@ pub struct Setup {
     pub pulse_s: Option<f64>,
     /// A pic0rick's microcontroller, which sets its sample rate.
     pub chip: Option<Chip>,
+    /// The commands of the scope, for the model `scpi`.
+    pub profile: Option<std::sync::Arc<crate::Profile>>,
     /// Trusts one transfer of a record that has no checksum, in place of two that agree.
     pub read_once: bool,
 }

@@ -3,8 +3,10 @@
 mod durability;
 mod freshness;
 mod link;
+mod manual_rigs;
 mod peers;
 mod plans;
+mod profiles;
 mod pump;
 mod scripted;
 #[path = "../support/mod.rs"]

@@ -2,16 +2,22 @@
 
 use super::{AfterRestart, Ending, Plan, Wave, plausible};
 use serde::Deserialize;
-use sonolith_drivers::{Connection, Model, Setup, parse_volts};
+use sonolith_drivers::{Connection, Model, Profile, Setup, parse_volts};
 use sonolith_waveform::units::Dimension::{self, Density, Length, Pressure, Temperature, Time};
 use sonolith_waveform::{Facts, fact};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(super) const SAMPLE: &str = "sample";
 pub(super) const USUAL_TOLERANCE_PA: f64 = 0.05e6;
+/// As the pump comes from its maker.
+const USUAL_UNIT: u8 = 6;
 const MOST_REPEATS: usize = 10_000;
 const MOST_STEPS: usize = 10_000;
+/// A relay stops bouncing in a tenth of this.
+const USUAL_SETTLE_S: f64 = 0.2;
 const DAY_S: f64 = 86_400.0;
 
 type Checked<T> = Result<T, String>;
@@ -30,7 +36,8 @@ struct File {
     output: Option<PathBuf>,
     sample: Sample,
     scope: Scope,
-    pump: Pump,
+    pump: Option<Pump>,
+    switch: Option<Switch>,
     steps: Steps,
     wave: Vec<WrittenWave>,
 }
@@ -62,6 +69,7 @@ struct Scope {
     #[serde(default)]
     line: Line,
     delay: Option<Quantity>,
+    profile: Option<String>,
     chip: Option<String>,
     #[serde(default)]
     read_once: bool,
@@ -86,6 +94,15 @@ struct Pump {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
+struct Switch {
+    port: String,
+    #[serde(default)]
+    line: Line,
+    settle: Option<Quantity>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Steps {
     pressures: Vec<Quantity>,
     tolerance: Option<Quantity>,
@@ -105,6 +122,10 @@ struct WrittenWave {
     delay: Option<Quantity>,
     shots: Option<usize>,
     average: Option<usize>,
+    #[serde(default)]
+    send: Vec<String>,
+    #[serde(default)]
+    expect: BTreeMap<String, String>,
 }
 
 impl Quantity {
@@ -154,7 +175,7 @@ pub(super) fn ramp_pa_s(text: &str) -> Checked<f64> {
     Ok(ramp_pa_s)
 }
 
-fn wave(written: &WrittenWave, scope: &Scope) -> Checked<Wave> {
+fn wave(written: &WrittenWave, scope: &Scope, profile: &Option<Arc<Profile>>) -> Checked<Wave> {
     let name = written.name.trim().to_ascii_uppercase();
     if !["P", "S", "S1", "S2"].contains(&name.as_str()) {
         return Err(format!("`{}` is no wave; use P, S, S1 or S2", written.name));
@@ -162,6 +183,7 @@ fn wave(written: &WrittenWave, scope: &Scope) -> Checked<Wave> {
     let mut setup = Setup::default();
     (setup.channel, setup.gain_code, setup.read_once) = (written.channel, written.gain, scope.read_once);
     setup.chip = scope.chip.as_deref().map(str::parse).transpose().map_err(|error| format!("`chip`: {error}"))?;
+    setup.profile.clone_from(profile);
     let scale = written.scale.as_ref().map(|scale| parse_volts(&scale.text()));
     setup.volts_per_division = scale.transpose().map_err(|error| format!("`scale`: {error}"))?;
     (setup.window_s, setup.pulse_s) =
@@ -171,7 +193,8 @@ fn wave(written: &WrittenWave, scope: &Scope) -> Checked<Wave> {
         return Err(format!("`shots` and `average` are 1 to {MOST_REPEATS}"));
     }
     let delay_s = any(&written.delay, "delay", Time)?.or(any(&scope.delay, "delay", Time)?);
-    Ok(Wave { name, setup, delay_s, shots, average })
+    let (send, expect) = (written.send.clone(), written.expect.clone().into_iter().collect());
+    Ok(Wave { name, setup, delay_s, shots, average, send, expect })
 }
 
 fn sample(written: &Sample) -> Checked<Facts> {
@@ -184,33 +207,70 @@ fn sample(written: &Sample) -> Checked<Facts> {
     Ok(facts)
 }
 
+fn check_switch(plan: &Plan) -> Checked<()> {
+    let Some(switch) = &plan.switch else {
+        return match plan.waves.iter().all(|wave| wave.send.is_empty() && wave.expect.is_empty()) {
+            true => Ok(()),
+            false => Err("`send` and `expect` need a [switch] with its `port`".into()),
+        };
+    };
+    if switch.port == plan.pump.port || switch.port == plan.scope.port {
+        return Err("the [switch] needs a port of its own".into());
+    }
+    match plan.waves.iter().find(|wave| wave.send.is_empty()) {
+        Some(wave) => {
+            Err(format!("wave {} has no `send`, so the switch would stay as the last wave left it", wave.name))
+        }
+        None => Ok(()),
+    }
+}
+
 pub(super) fn parse(text: &str, path: &Path) -> Checked<Plan> {
     let file: File = toml::from_str(text).map_err(|error| error.to_string().trim_end().to_owned())?;
     let File { scope, pump, steps, .. } = &file;
     let model = Model::named(&scope.instrument).filter(|model| !["sonic", "sappa"].contains(&model.name));
-    let plan = Plan {
+    let model = model.ok_or("`instrument`: use tektronix, keysight, rigol, pic0rick or scpi")?;
+    if scope.profile.is_some() != (model.name == "scpi") {
+        return Err("`profile` goes with the instrument `scpi`, which needs one".into());
+    }
+    let profile = scope.profile.as_ref().map(|name| crate::read_profile(name, &path.with_file_name("")));
+    let profile = profile.transpose().map_err(|error| format!("`profile`: {error}"))?.map(Arc::new);
+    let settle_s = file.switch.as_ref().map(|switch| any(&switch.settle, "settle", Time)).transpose()?.flatten();
+    let mut plan = Plan {
         output: file.output.as_ref().map_or(path.with_extension("h5"), |output| path.with_file_name("").join(output)),
         scope: connection(&scope.port, &scope.line)?,
-        pump: connection(&pump.port, &pump.line)?,
+        pump: Connection::new(""),
+        has_pump: pump.is_some(),
+        switch: file.switch.as_ref().map(|switch| connection(&switch.port, &switch.line)).transpose()?,
+        settle_s: settle_s.unwrap_or(USUAL_SETTLE_S),
         speed: 1.0,
-        model: model.ok_or("`instrument`: use tektronix, keysight, rigol or pic0rick")?,
+        model,
         sample: sample(&file.sample)?,
-        waves: file.wave.iter().map(|written| wave(written, scope)).collect::<Checked<_>>()?,
-        unit: pump.unit.unwrap_or(6),
-        limit_pa: pump.limit.positive("limit", Pressure)?,
-        ramp_pa_s: ramp_pa_s(&pump.ramp.text()).map_err(|error| format!("`ramp`: {error}"))?,
-        on_fault: pump.on_fault,
-        at_end: pump.at_end,
-        after_restart: pump.after_restart,
+        waves: file.wave.iter().map(|written| wave(written, scope, &profile)).collect::<Checked<_>>()?,
+        unit: USUAL_UNIT,
+        limit_pa: plausible::HIGHEST_BY_HAND_PA,
+        ramp_pa_s: f64::INFINITY,
+        on_fault: Ending::default(),
+        at_end: Ending::default(),
+        after_restart: AfterRestart::default(),
         pressures_pa: steps.pressures.iter().map(|step| step.any("pressures", Pressure)).collect::<Checked<_>>()?,
         tolerance_pa: positive(&steps.tolerance, "tolerance", Pressure)?.unwrap_or(USUAL_TOLERANCE_PA),
-        steady_s: any(&steps.steady_for, "steady_for", Time)?.unwrap_or(30.0),
+        steady_s: any(&steps.steady_for, "steady_for", Time)?.unwrap_or(if pump.is_some() { 30.0 } else { 0.0 }),
         give_up_s: positive(&steps.give_up_after, "give_up_after", Time)?.unwrap_or(1800.0),
     };
-    if let Some(step) = plan.pressures_pa.iter().position(|pa| !(0.0..=plan.limit_pa).contains(pa)) {
-        let (pressure, limit) = (steps.pressures[step].text(), pump.limit.text());
-        return Err(format!("step {} is {pressure}, outside zero to the pump's `limit` of {limit}", step + 1));
+    if let Some(pump) = pump {
+        plan.pump = connection(&pump.port, &pump.line)?;
+        plan.unit = pump.unit.unwrap_or(USUAL_UNIT);
+        plan.limit_pa = pump.limit.positive("limit", Pressure)?;
+        plan.ramp_pa_s = ramp_pa_s(&pump.ramp.text()).map_err(|error| format!("`ramp`: {error}"))?;
+        (plan.on_fault, plan.at_end, plan.after_restart) = (pump.on_fault, pump.at_end, pump.after_restart);
     }
+    if let Some(step) = plan.pressures_pa.iter().position(|pa| !(0.0..=plan.limit_pa).contains(pa)) {
+        let limit = pump.as_ref().map(|pump| format!("the pump's `limit` of {}", pump.limit.text()));
+        let limit = limit.unwrap_or(format!("{} GPa", plan.limit_pa / 1e9));
+        return Err(format!("step {} is {}, outside zero to {limit}", step + 1, steps.pressures[step].text()));
+    }
+    check_switch(&plan)?;
     if plan.steady_s < 0.0 {
         return Err("`steady_for` cannot be negative".into());
     }

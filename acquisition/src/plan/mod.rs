@@ -3,11 +3,13 @@
 mod average;
 mod file;
 mod keeper;
+mod operator;
 mod plausible;
 mod release;
 mod run;
 mod safety;
 
+pub use operator::Operator;
 pub use release::Release;
 pub use run::{Progress, Run};
 
@@ -71,6 +73,9 @@ struct Wave {
     delay_s: Option<f64>,
     shots: usize,
     average: usize,
+    /// Commands for the switch, and then questions with the answers that it must give.
+    send: Vec<String>,
+    expect: Vec<(String, String)>,
 }
 
 /// A plan that has been checked. Its pressures, limit and ramp cannot be changed.
@@ -80,8 +85,13 @@ pub struct Plan {
     pub output: PathBuf,
     /// Where the scope or pulser is.
     pub scope: Connection,
-    /// Where the pump is.
+    /// Where the pump is. Its port is empty in a plan without one.
     pub pump: Connection,
+    /// Where the device is that each wave sends its commands to, if there is one.
+    pub switch: Option<Connection>,
+    has_pump: bool,
+    /// The wait after those commands.
+    settle_s: f64,
     /// How many times faster than the wall's the plan's clock runs. Above 1 is for simulators only.
     speed: f64,
     model: &'static Model,
@@ -109,6 +119,11 @@ impl Plan {
     /// The instrument that takes the shots.
     pub fn model(&self) -> &'static Model {
         self.model
+    }
+
+    /// Whether a pump sets the pressures. Otherwise the operator does.
+    pub fn has_pump(&self) -> bool {
+        self.has_pump
     }
 
     /// What the plan says about the sample.
@@ -147,6 +162,13 @@ impl Plan {
             lines.push(format!("{step:4} {:9.3}  {:9} {:9.1} min", goal_pa / 1e6, approach.name(), time_s / 60.0));
             from_pa = goal_pa;
         }
+        for wave in self.waves.iter().filter(|wave| !wave.send.is_empty()) {
+            lines.push(format!("before {}, the switch gets: {}", wave.name, wave.send.join(", then ")));
+        }
+        if !self.has_pump {
+            lines.push("there is no pump, so you are asked to set each pressure".into());
+            return lines.join("\n");
+        }
         let (ramp, limit) = (self.ramp_pa_s * 60.0 / 1e6, self.limit_pa / 1e6);
         let [at_end, on_fault] = [self.at_end, self.on_fault].map(|ending| format!("{ending:?}").to_lowercase());
         lines.push(format!(
@@ -175,14 +197,28 @@ impl Plan {
     }
 
     /// Points the plan at simulators whose clock runs `speed` times faster than the wall's. Never give it a real pump.
+    /// A Keysight stands in for a scope that has a profile, and the switch is left out.
     pub fn simulate(&mut self, scope_port: &str, pump_port: &str, speed: f64) {
         (self.scope, self.pump, self.speed) = (Connection::new(scope_port), Connection::new(pump_port), speed.max(1.0));
+        self.switch = None;
+        if let Some(stand_in) = Model::named("keysight").filter(|_| self.model.name == "scpi") {
+            self.model = stand_in;
+            for wave in &mut self.waves {
+                wave.setup.profile = None;
+                wave.setup.channel = Some(if wave.name == "P" { 1 } else { 2 });
+            }
+        }
+    }
+
+    /// Whether it runs on a simulator's fast clock.
+    pub fn is_simulated(&self) -> bool {
+        self.speed > 1.0
     }
 
     /// What must be the same for a run to continue another.
     fn summary(&self) -> String {
         let pressures: Vec<_> = self.pressures_pa.iter().map(|pa| format!("{:.4}", pa / 1e6)).collect();
-        let simulated = if self.speed > 1.0 { "simulated " } else { "" };
+        let simulated = if self.is_simulated() { "simulated " } else { "" };
         let waves: Vec<_> = self.waves.iter().map(|wave| format!("{} x {}", wave.shots, wave.name)).collect();
         let (name, length_m) = (self.sample.text(file::SAMPLE).unwrap_or("sample"), self.sample.number(fact::LENGTH_M));
         format!(

@@ -11,6 +11,9 @@ const FASTEST_PA_S: f64 = 25e6;
 const SLOWEST_PA_S: f64 = 1e3 / 3600.0;
 /// The strongest syringe pumps reach about 200 MPa.
 const LIMIT_MPA: RangeInclusive<f64> = Pump::LEAST_PA / 1e6..=500.0;
+/// Multi-anvil presses, in which velocities are still measured, reach about this.
+pub(super) const HIGHEST_BY_HAND_PA: f64 = 30e9;
+const SETTLE_S: RangeInclusive<f64> = 0.0..=3600.0;
 /// From a thin disc to the longest core that a vessel takes.
 const LENGTH_MM: RangeInclusive<f64> = 0.5..=2000.0;
 /// From a foam to the densest metal.
@@ -39,7 +42,8 @@ pub(super) fn ramp(ramp_pa_s: f64) -> Result<(), String> {
 }
 
 pub(super) fn plan(plan: &Plan) -> Result<(), String> {
-    within("`limit`", Some(plan.limit_pa / 1e6), LIMIT_MPA, "MPa")?;
+    within("`limit`", plan.has_pump.then_some(plan.limit_pa / 1e6), LIMIT_MPA, "MPa")?;
+    within("`settle`", Some(plan.settle_s), SETTLE_S, "s")?;
     within("`length`", plan.sample.number(fact::LENGTH_M).map(|length_m| length_m * 1e3), LENGTH_MM, "mm")?;
     within("`density`", plan.sample.number(fact::DENSITY_KG_M3), DENSITY_KG_M3, "kg/m3")?;
     within("`temperature`", plan.sample.number(fact::TEMPERATURE_C), TEMPERATURE_C, "C")?;
@@ -48,7 +52,7 @@ pub(super) fn plan(plan: &Plan) -> Result<(), String> {
         within("`delay`", wave.delay_s, DELAY_S, "s")?;
     }
     within("the time of the ramps and waits", Some(plan.least_duration_s() / 86_400.0), DURATION_DAYS, "days")?;
-    tolerance(plan)
+    if plan.has_pump { tolerance(plan) } else { Ok(()) }
 }
 
 /// With a tolerance larger than a step, the pressure of the step before would pass for this one's.

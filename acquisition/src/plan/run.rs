@@ -2,14 +2,16 @@
 
 use super::average::average;
 use super::keeper::{self, Keeper, Loading};
+use super::operator::{self, Operator};
 use super::safety::{Rules, Safety};
 use super::{APPROACH, Approach, Plan, SET_PRESSURE_PA, STEP, Wave};
 use crate::{Error, Outlet, Result};
-use sonolith_drivers::{Instrument, Pump, Stop};
+use sonolith_drivers::{Instrument, Pump, Stop, Switch};
 use sonolith_formats::{Source, recording, shots};
 use sonolith_waveform::{Kind, Shot, Stream, fact};
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The fact that holds a plan's summary, by which a run knows its own recording.
 const PLAN: &str = "plan";
@@ -64,7 +66,9 @@ impl Progress {
 /// A plan whose instruments have answered. The pump has not been changed yet.
 pub struct Run<'a> {
     recorder: Recorder<'a>,
-    keeper: Keeper<'a>,
+    /// `None` in a plan without a pump.
+    keeper: Option<Keeper<'a>>,
+    operator: Operator<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -76,6 +80,18 @@ impl<'a> Run<'a> {
         let mut scope = plan.model.open(&to_scope, &plan.waves[0].setup, u64::MAX)?;
         plan.waves.iter().try_for_each(|wave| scope.change(&wave.setup))?;
         tell(&format!("{}: {}", to_scope.port, scope.identity()));
+        let mut switch = None;
+        if let Some(mut to_switch) = plan.switch.clone() {
+            to_switch.stop = stop.clone();
+            switch = Some(Switch::open(&to_switch)?);
+        }
+        let mut recorder = Recorder { plan, scope, switch, streams: Vec::new(), stop, tell };
+        // A switch that does not answer as it should is found before the sample is loaded.
+        plan.waves.iter().try_for_each(|wave| recorder.switch_to(wave))?;
+        let operator: Operator<'a> = &|_| None;
+        if !plan.has_pump {
+            return Ok(Self { recorder, keeper: None, operator });
+        }
         let mut pump = keeper::open(&plan.pump, plan.unit, plan.limit_pa, tell)?;
         let rules = Rules {
             limit_pa: limit_pa(plan, &mut pump, tell)?,
@@ -88,15 +104,22 @@ impl<'a> Run<'a> {
             after_restart: plan.after_restart,
         };
         let keeper = Keeper::new(pump, Safety::new(rules), plan.speed, stop, tell);
-        Ok(Self { recorder: Recorder { plan, scope, streams: Vec::new(), tell }, keeper })
+        Ok(Self { recorder, keeper: Some(keeper), operator })
+    }
+
+    /// Says whom a plan without a pump asks to set each pressure.
+    #[must_use]
+    pub fn with_operator(self, operator: Operator<'a>) -> Self {
+        Self { operator, ..self }
     }
 
     /// Takes the shots that `done` lacks, then leaves the pump as the plan says for an end or for a fault. The pump is
     /// watched from a thread of its own all the while, and a fault of the pump's sets the stop flag.
     pub fn take(self, done: &Progress, outlet: &Outlet) -> Result<()> {
-        let Self { mut recorder, keeper } = self;
+        let Self { mut recorder, keeper, operator } = self;
+        let Some(keeper) = keeper else { return recorder.steps(done, &Loader::Operator(operator), outlet) };
         keeper.attend(|loading| {
-            recorder.steps(done, loading, outlet)?;
+            recorder.steps(done, &Loader::Pump(loading), outlet)?;
             Ok(recorder.plan.at_end)
         })
     }
@@ -121,28 +144,48 @@ fn limit_pa(plan: &Plan, pump: &mut Pump, tell: &dyn Fn(&str)) -> Result<f64> {
     Ok(maximum_pa)
 }
 
+/// What sets the pressure.
+enum Loader<'a> {
+    Pump(&'a Loading),
+    Operator(Operator<'a>),
+}
+
 /// The scope's side of a run.
 struct Recorder<'a> {
     plan: &'a Plan,
     scope: Box<dyn Instrument>,
+    switch: Option<Switch>,
     streams: Vec<Arc<Stream>>,
+    stop: &'a Stop,
     tell: &'a (dyn Fn(&str) + Sync),
 }
 
 impl Recorder<'_> {
-    fn steps(&mut self, done: &Progress, loading: &Loading, outlet: &Outlet) -> Result<()> {
+    fn steps(&mut self, done: &Progress, loader: &Loader<'_>, outlet: &Outlet) -> Result<()> {
         let plan = self.plan;
         for (step, (&goal_pa, planned)) in (1..).zip(plan.pressures_pa.iter().zip(plan.approaches())) {
             if plan.waves.iter().all(|wave| done.missing(wave, step) == 0) {
                 continue;
             }
             (self.tell)(&format!("step {step} of {}: to {:.3} MPa", plan.pressures_pa.len(), goal_pa / 1e6));
-            loading.settle(goal_pa)?;
+            let reading_pa = match loader {
+                Loader::Pump(loading) => loading.settle(goal_pa).map(|()| None)?,
+                Loader::Operator(operator) => self.set_by_hand(*operator, goal_pa)?,
+            };
             // A pump that was found at this pressure is where the earlier run brought it.
             let earlier = done.approaches.get(&step).copied().unwrap_or(planned);
             let mut announced = planned;
             for wave in plan.waves.iter().flat_map(|wave| std::iter::repeat_n(wave, done.missing(wave, step))) {
-                let (mut shot, approach) = self.steady_shot(wave, goal_pa, loading)?;
+                self.scope.change(&wave.setup)?;
+                self.switch_to(wave)?;
+                let (mut shot, approach) = match loader {
+                    Loader::Pump(loading) => self.steady_shot(wave, goal_pa, loading)?,
+                    Loader::Operator(_) => {
+                        let mut shot = self.shot(wave)?;
+                        shot.facts.set(fact::PRESSURE_PA, reading_pa.unwrap_or(goal_pa));
+                        (shot, None)
+                    }
+                };
                 let approach = approach.unwrap_or(earlier);
                 if approach != planned && approach != announced {
                     (self.tell)(&format!(
@@ -162,9 +205,26 @@ impl Recorder<'_> {
         Ok(())
     }
 
+    fn wait(&self, seconds: f64) -> Result<()> {
+        Ok(self.stop.sleep(Duration::from_secs_f64(seconds / self.plan.speed))?)
+    }
+
+    fn set_by_hand(&self, operator: Operator<'_>, goal_pa: f64) -> Result<Option<f64>> {
+        let highest_pa = self.plan.pressures_pa.iter().copied().fold(Pump::LEAST_PA, f64::max);
+        let reading_pa = operator::set_pressure(operator, goal_pa, highest_pa, self.tell)?;
+        self.wait(self.plan.steady_s)?;
+        Ok(reading_pa)
+    }
+
+    /// Before every shot, since a switch gives no sign of a restart.
+    fn switch_to(&mut self, wave: &Wave) -> Result<()> {
+        let Some(switch) = &mut self.switch else { return Ok(()) };
+        switch.send(&wave.send, &wave.expect)?;
+        self.wait(self.plan.settle_s)
+    }
+
     /// A shot all through which the pressure was right, and the side from which this run reached that pressure.
     fn steady_shot(&mut self, wave: &Wave, goal_pa: f64, loading: &Loading) -> Result<(Shot, Option<Approach>)> {
-        self.scope.change(&wave.setup)?;
         for _ in 0..RETAKES {
             if let Some(before) = loading.measure()? {
                 let mut shot = self.shot(wave)?;

@@ -7,7 +7,7 @@ use crate::{console, quantity};
 use anyhow::{Result, bail};
 use sonolith_acquisition::Journal;
 use sonolith_acquisition::plan::Plan;
-use sonolith_drivers::{Chip, Connection, Flow, Model, Parity, Setup, Stop, Trace, parse_volts};
+use sonolith_drivers::{Chip, Connection, Flow, Model, Parity, Profile, Setup, Stop, Trace, parse_volts};
 use sonolith_formats::Error as FileError;
 use sonolith_processing::pick::Wave;
 use sonolith_waveform::units::Dimension;
@@ -53,10 +53,13 @@ pub struct Acquire {
 /// What a plan would say.
 #[derive(clap::Args)]
 struct Direct {
-    /// sonic, sappa, tektronix, keysight, rigol or pic0rick
+    /// sonic, sappa, tektronix, keysight, rigol, pic0rick, or scpi with a --profile
     #[arg(long, value_name = "NAME", value_parser = model, required_unless_present = "plan")]
     instrument: Option<&'static Model>,
-    /// A serial port, such as /dev/ttyUSB0 or COM3, or tcp://HOST:PORT
+    /// For scpi: tektronix-mso, siglent-sds, rigol-dho, red-pitaya, or a TOML file (docs/instruments/scpi.md)
+    #[arg(long, value_name = "NAME|FILE")]
+    profile: Option<String>,
+    /// A serial port (/dev/ttyUSB0, COM3), tcp://HOST:PORT, /dev/usbtmc0, or VISA's name for a socket or serial port
     #[arg(long, required_unless_present = "plan")]
     port: Option<String>,
     /// Shots to record of each stream
@@ -166,7 +169,8 @@ impl Acquire {
             // Simulated shots must never be added to a real run.
             live::claim(&plan.output, &[path], self.force)?;
         }
-        self.watch(&mut [&mut plan.scope, &mut plan.pump], &plan.output)?;
+        let mut connections: Vec<_> = [&mut plan.scope, &mut plan.pump].into_iter().chain(&mut plan.switch).collect();
+        self.watch(&mut connections, &plan.output)?;
         plan::run(&plan, self.force, self.json, stop, &|news| console::say(news), observer)?;
         if self.dry_run {
             console::say("the plan runs; those velocities are of a simulated core, and no real port was opened");
@@ -178,10 +182,18 @@ impl Acquire {
         let Direct { instrument: Some(model), port: Some(port), shots: Some(shots), .. } = &self.direct else {
             bail!(WrongCall("give --instrument, --port and --shots".into()));
         };
+        if self.direct.profile.is_some() != (model.name == "scpi") {
+            let names = Profile::names().collect::<Vec<_>>().join(", ");
+            bail!(WrongCall(format!("--instrument scpi and --profile go together; give a file, or one of {names}")));
+        }
+        let mut setup = self.direct.setup();
+        if let Some(name) = &self.direct.profile {
+            setup.profile = Some(sonolith_acquisition::read_profile(name, Path::new(""))?.into());
+        }
         live::claim(path, &[], self.force)?;
         let mut connection = self.direct.connection(port, stop);
         self.watch(&mut [&mut connection], path)?;
-        let mut instrument = model.open(&connection, &self.direct.setup(), *shots)?;
+        let mut instrument = model.open(&connection, &setup, *shots)?;
         console::say(format_args!("{port}: {}", instrument.identity()));
         let (expected, facts) = (shots.saturating_mul(instrument.streams() as u64), self.direct.facts());
         let live = Live { stop, expected, json: self.json, observer };

@@ -25,7 +25,8 @@ pub fn simulate(plan: &mut Plan) -> Result<[Simulator; 2]> {
     let speed = (plan.least_duration_s() / SIMULATED_S).max(LEAST_SPEED);
     let (bench, mut options) = (Bench::new(core, 0, speed), Options::default());
     options.unpaced = true;
-    let scope = Instrument::from_str(plan.model().name, true).map_err(|error| anyhow!(error))?.device(&bench, 0);
+    let name = if plan.model().name == "scpi" { "keysight" } else { plan.model().name };
+    let scope = Instrument::from_str(name, true).map_err(|error| anyhow!(error))?.device(&bench, 0);
     let simulators = [Simulator::start(scope, &options)?, Simulator::start(Device::isco(&bench), &options)?];
     plan.simulate(simulators[0].port(), simulators[1].port(), speed);
     Ok(simulators)
@@ -50,7 +51,8 @@ pub fn run(
     if resumes {
         tell(&format!("{}: resuming after {} of {} shots", path.display(), done.shots(), plan.shots()));
     }
-    let run = Run::connect(plan, stop, tell)?;
+    let operator = |question: &str| if plan.is_simulated() { Some(String::new()) } else { ask(question, stop) };
+    let run = Run::connect(plan, stop, tell)?.with_operator(&operator);
     let journal = if resumes { Journal::extend(path)? } else { Journal::create(path)? };
     let observer = &mut |shot: &Shot| {
         tell(&velocity(shot));
@@ -66,6 +68,17 @@ pub fn run(
         }
         outcome => outcome.map(drop),
     }
+}
+
+/// Waits for a line on standard input. `None` at its end, or once the run is stopped.
+fn ask(question: &str, stop: &Stop) -> Option<String> {
+    console::say(question);
+    // A read cannot be interrupted, so a thread of its own waits for it.
+    let reader = std::thread::spawn(|| std::io::stdin().lines().next());
+    while !reader.is_finished() {
+        stop.sleep(std::time::Duration::from_millis(50)).ok()?;
+    }
+    reader.join().ok()??.inspect_err(|error| console::warn(format_args!("standard input: {error}"))).ok()
 }
 
 fn velocity(shot: &Shot) -> String {

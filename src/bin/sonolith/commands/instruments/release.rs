@@ -40,7 +40,10 @@ impl Release {
         let stop = signals::stop_on_interrupt()?;
         signals::refuse_suspension()?;
         let mut release = match (&self.plan, &self.port, &self.ramp) {
-            (Some(path), ..) => Plan::read(path)?.release(),
+            (Some(path), ..) => match Plan::read(path)? {
+                plan if plan.has_pump() => plan.release(),
+                _ => bail!("{}: this plan has no [pump] to release", path.display()),
+            },
             (None, Some(port), Some(ramp)) => plan::Release::new(Connection::new(port), ramp)
                 .map_err(|error| WrongCall(format!("--ramp: {error}")))?,
             _ => bail!(WrongCall("name a plan, or give --port and --ramp".into())),
