@@ -53,8 +53,17 @@ impl Failures {
     /// One error that names them all.
     pub(crate) fn error(&self) -> Option<Error> {
         let [first, _, ..] = &self.0[..] else { return self.0.first().cloned() };
-        let causes: Vec<String> = self.0.iter().map(Error::to_string).collect();
-        Some(Error::new(first.kind(), format!("{} files could not be read:\n{}", causes.len(), causes.join("\n"))))
+        // Each cause once, after the files that have it.
+        let mut causes: Vec<(String, String)> = Vec::new();
+        for message in self.0.iter().map(Error::to_string) {
+            let (file, cause) = message.split_once(": ").unwrap_or(("", &message));
+            match causes.iter_mut().find(|(_, known)| known == cause) {
+                Some((files, _)) => *files += &format!(", {file}"),
+                None => causes.push((file.into(), cause.into())),
+            }
+        }
+        let lines: Vec<String> = causes.iter().map(|(files, cause)| format!("{files}: {cause}")).collect();
+        Some(Error::new(first.kind(), format!("{} files could not be read:\n{}", self.0.len(), lines.join("\n"))))
     }
 
     /// Fails, unless the job is to go on without these files and has others. So an earlier result is never replaced

@@ -9,11 +9,13 @@ use sonolith_waveform::{Facts, Kind, Stream, fact};
 pub enum Tool {
     /// Schlumberger's Dipole Shear Sonic Imager.
     Dsi,
+    /// Direct Systems' ASNC sonde.
+    Asnc,
 }
 
 impl Tool {
-    /// The first receiver's offset and the spacing for a stream of this tool, in feet.
-    fn geometry_ft(self, stream: &Stream, kind: Kind) -> Option<(f64, f64)> {
+    /// The first receiver's offset and the spacing for a stream of the DSI, in feet.
+    fn dsi_geometry_ft(stream: &Stream, kind: Kind) -> Option<(f64, f64)> {
         let name = stream.name.to_lowercase();
         match kind {
             Kind::Monopole => Some((9.0, 0.5)),
@@ -23,9 +25,13 @@ impl Tool {
         }
     }
 
-    /// [`Tool::geometry_ft`] in metres, with what to tell the user.
+    /// The first receiver's offset and the spacing, with what to tell the user.
     pub(crate) fn offsets_m(self, stream: &Stream, kind: Kind) -> Option<((f64, f64), String)> {
-        let (first, step) = self.geometry_ft(stream, kind)?;
+        if self == Self::Asnc {
+            let said = format!("`{}` takes the ASNC's offsets, 0.6 m and then every 0.2 m", stream.name);
+            return (kind == Kind::Monopole).then_some(((0.6, 0.2), said));
+        }
+        let (first, step) = Self::dsi_geometry_ft(stream, kind)?;
         let said = format!(
             "`{}` takes the DSI's offsets, {first} ft and then every {step} ft; --offsets or --map gives others",
             stream.name

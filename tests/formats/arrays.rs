@@ -6,9 +6,11 @@ use sonolith_formats::ReadOptions;
 use sonolith_waveform::{Shot, fact};
 use tempfile::TempDir;
 
-const SHOTS: [&str; 7] = [
+const SHOTS: [&str; 9] = [
     "shot-picoscope.mat",
     "shot-vectors.mat",
+    "shot-structure.mat",
+    "shot-compressed.mat",
     "shot.npz",
     "shot-columns.npy",
     "shot.tdms",

@@ -70,10 +70,16 @@ fn damage(valid: &[u8], rng: &mut StdRng) -> Vec<u8> {
 pub fn survives(valid: &[u8], pack: fn(&[u8]) -> Vec<u8>) {
     let mut told = ReadOptions::default();
     told.time_unit_s = Some(1e-6);
+    let mut timed = ReadOptions::default();
+    timed.facts.set(sonolith_waveform::fact::DT_S, 1e-6);
     try_read(pack(valid), &ReadOptions::default()).unwrap();
     for seed in 0..std::env::var("DAMAGE_CASES").map_or(400, |cases| cases.parse().unwrap()) {
         let bytes = pack(&damage(valid, &mut StdRng::seed_from_u64(seed)));
-        let options = if seed % 4 == 0 { told.clone() } else { ReadOptions::default() };
+        let options = match seed % 4 {
+            0 => told.clone(),
+            1 => timed.clone(),
+            _ => ReadOptions::default(),
+        };
         LARGEST.set(0);
         let outcome = std::panic::catch_unwind(|| try_read(&bytes, &options).is_ok());
         let shown = || bytes.escape_ascii().to_string();

@@ -49,6 +49,9 @@ fn array_curves_in_las_are_receivers() {
     let (shots, _) = try_read(&las, &options).unwrap();
     assert_close(&[shots[1].trace(1)[3], shots[1].number(fact::DEPTH_M).unwrap()], &[235.0, 60.96]);
     assert_eq!(shots[1].text(fact::WELL), Some("A-1"));
+    (options.kind, options.tool) = (Some(Kind::Monopole), Some(sonolith_formats::Tool::Asnc));
+    assert_close(&try_read(&las, &options).unwrap().0[0].per_channel(fact::OFFSET_M).unwrap(), &[0.6, 0.8]);
+    crate::damage::survives(las.as_bytes(), <[u8]>::to_vec);
 }
 
 #[test]

@@ -35,6 +35,9 @@ fn an_assumption_is_said_once_for_a_run() {
     let [a, b, c] = [&bare; 3].map(file);
     let said = fails(&mut sonolith(&[&"pick", &a.path(), &b.path(), &c.path()]), 0);
     assert!(said.matches("--time-unit").count() == 1 && said.contains("2 more files"), "{said}");
+    let [a, b] = ["0 1\n1 2\n2 1\n"; 2].map(file);
+    let said = fails(&mut sonolith(&[&"pick", &a.path(), &b.path()]), 1);
+    assert!(said.matches("--time-unit").count() == 1 && said.contains("2 files"), "{said}");
 }
 
 #[test]

@@ -49,6 +49,10 @@ fn two_statements_of_a_time_axis_are_compared() {
     assert_close(&[shots[0].dt_s(), shots[1].dt_s(), shots[1].trace(0)[0]], &[1e-6, 2e-6, 5.0]);
     assert!(said.contains("column 3"), "{said}");
 
+    // Times with one row out of place are not taken for a channel.
+    let rows: String = (0..40).map(|n| format!("{},{}\n", if n == 20 { 3 } else { n }, n % 3)).collect();
+    assert!(refusal(format!("# dt = 1 us\n{rows}")).contains("sample 21"));
+
     let mut segy = Segy::ramp(true, 8).bytes();
     segy[3216..3218].copy_from_slice(&7777u16.to_be_bytes());
     assert!(read(segy).1.contains("7.7770e-3 s in the file header"));

@@ -26,7 +26,9 @@ with h5py.File("cube.h5", "w") as f:
 
 picoscope = {"A": a.astype("f4"), "B": b.astype("f4"), "Tstart": -8e-8, "Tinterval": 4e-8, "Length": np.int32(70)}
 savemat("shot-picoscope.mat", picoscope, format="4", oned_as="column")
-savemat("shot-vectors.mat", {"time_us": 1e6 * time_s, "ch1": a, "ch2": b})
+savemat("shot-vectors.mat", {"time_us": 1e6 * time_s, "ch1": a, "ch2": b.astype("u1")})
+savemat("shot-structure.mat", {"run": {"waves": cube[0], "dt_s": 4e-8, "t0_s": -8e-8}})
+savemat("shot-compressed.mat", {"waves": cube[0], "dt_s": 4e-8, "t0_s": -8e-8}, do_compression=True)
 np.savez_compressed("shot.npz", waves=cube[0], dt_s=4e-8, t0_s=-8e-8)
 np.save("shot-columns.npy", np.c_[time_s, a, b])
 properties = {"wf_increment": 4e-8, "wf_start_offset": -8e-8, "unit_string": "V", "when": np.datetime64("2024-03-01")}

@@ -39,7 +39,7 @@ fn is_unit(text: &str) -> bool {
 }
 
 fn same(cell: Option<&String>, word: &str) -> bool {
-    cell.is_some_and(|cell| cell.eq_ignore_ascii_case(word))
+    cell.is_some_and(|cell| cell.replace('\u{a0}', " ").eq_ignore_ascii_case(word))
 }
 
 impl Header {
@@ -170,7 +170,7 @@ impl Header {
             () if !self.blocks.is_empty() => TDS,
             () if self.value("Model").is_some() && self.value("Sample Interval").is_some() => "tektronix-csv",
             () if same(first, "Source") && same(unit, "Second") => SIGLENT,
-            () if self.value("Memory Length").is_some() && self.value("Sampling Period").is_some() => INSTEK,
+            () if self.value("Sampling Period").is_some() && self.value("Vertical Units").is_some() => INSTEK,
             () if self.value("HResolution").is_some() => "yokogawa-csv",
             () if same(first, "index") && self.rows.iter().any(|row| row[0].starts_with("Time interval")) => "owon-csv",
             () if same(first, "x-axis") => "keysight-csv",

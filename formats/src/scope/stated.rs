@@ -69,7 +69,7 @@ fn quantity(header: &Header, keys: &[&str]) -> Option<(f64, String)> {
 fn after_key<'a>(line: &'a str, key: &str) -> Option<&'a str> {
     let mut rest = line.trim_start_matches(['#', '%']);
     for letter in key.chars() {
-        rest = rest.trim_start_matches([' ', '_']).strip_prefix([letter, letter.to_ascii_uppercase()])?;
+        rest = rest.trim_start_matches([' ', '\u{a0}', '_']).strip_prefix([letter, letter.to_ascii_uppercase()])?;
     }
     (!rest.starts_with(char::is_alphanumeric)).then_some(rest)
 }

@@ -52,8 +52,7 @@ pub(super) fn find(
         if counts && printed.map_err(uneven)? == 1.0 {
             return Ok(Timebase { dt_s, t0_s: stated_start_s(header, options, loaded), has_column: true });
         }
-        // Printed times with a row missing still never fall, as a channel does.
-        if is_alone || !times.is_sorted() || times[0] == times[times.len() - 1] {
+        if is_alone || is_signal(times) {
             return Ok(Timebase { dt_s, t0_s: stated_start_s(header, options, loaded), has_column: false });
         }
     }
@@ -84,6 +83,13 @@ pub(super) fn find(
         _ => printed_s,
     };
     Ok(Timebase { dt_s, t0_s: times[0] * unit_s, has_column: true })
+}
+
+/// A channel falls about as often as it rises. Times that have a row missing or out of place hardly ever do.
+fn is_signal(values: &[f64]) -> bool {
+    let rises = values.windows(2).filter(|pair| pair[1] > pair[0]).count();
+    let falls = values.windows(2).filter(|pair| pair[1] < pair[0]).count();
+    10 * falls >= rises
 }
 
 /// The time of the first sample, for a file with no time column.

@@ -78,7 +78,7 @@ impl Grid {
         let margin = self.rows.iter().filter_map(|row| self.cells(row).position(|cell| !cell.is_empty())).min();
         let (mut text, mut number) = (String::new(), 1);
         for row in &self.rows {
-            text.extend(std::iter::repeat_n('\n', row.number.saturating_sub(number).min(SHEET_ROWS)));
+            text.extend(std::iter::repeat_n('\n', row.number.min(SHEET_ROWS).saturating_sub(number)));
             let cells = self.cells(row).skip(margin.unwrap_or(0)).map(|cell| cell.replace(char::is_control, " "));
             text += &cells.collect::<Vec<_>>().join("\t");
             text.push('\n');

@@ -26,7 +26,6 @@ const COMPRESSED: u32 = 15;
 // A matrix's class, and the bit that makes it complex.
 const STRUCTURE: u32 = 2;
 const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
-const DOUBLE: u32 = 6;
 const COMPLEX: u32 = 0x800;
 
 /// A matrix of version 4 has no signature. It opens with a code whose decimal digits are the byte order, a zero, the
@@ -116,11 +115,5 @@ fn matrix(mut rest: Fields<'_>, path: &[String], variables: &mut Vec<Variable>) 
     let (kind, data) = element(&mut rest)?;
     let types = [(1, I8), (2, U8), (3, I16), (4, U16), (5, I32), (6, U32), (7, F32), (9, F64), (12, I64), (13, U64)];
     let (_, stored) = types.into_iter().find(|(code, _)| *code == kind).ok_or(CUT)?;
-    let mut variable = Variable::new(path.join("."), shape, stored, data, true)?;
-    // MATLAB stores doubles that are whole numbers as small integers. Channels must keep one type.
-    if class == DOUBLE && stored != F64 && variable.is_vector() && variable.count() <= limits::SAMPLES_PER_TRACE {
-        variable.bytes = variable.values().into_iter().flat_map(f64::to_le_bytes).collect();
-        variable.sample_type = F64;
-    }
-    keep(variable, variables)
+    keep(Variable::new(path.join("."), shape, stored, data, true)?, variables)
 }

@@ -60,11 +60,17 @@ pub(super) fn load(variables: &[Variable], options: &ReadOptions, loaded: &mut L
     let listed = |name, count| named(variables, name).filter(|list| list.count() == count).map(Variable::values);
     let (depths_m, offsets_m) =
         (listed(fact::DEPTH_M, shots), listed(fact::OFFSET_M, chosen.len() * (channels - skipped)));
+    // MATLAB stores doubles that are whole numbers as small integers, and a shot's channels must share their type.
+    let is_mixed = chosen.iter().any(|variable| variable.sample_type != first.sample_type);
     for shot in 0..shots {
         let mut traces = Vec::new();
         for variable in &chosen {
             for channel in skipped..channels {
-                let mut trace = trace(variable, &layout.bytes(variable, shot, channel), (dt_s, t0_s), loaded);
+                let bytes = layout.bytes(variable, shot, channel);
+                let mut trace = match is_mixed {
+                    true => Trace::of_values(&numbers(variable.sample_type, &bytes), dt_s, t0_s),
+                    false => trace(variable, &bytes, (dt_s, t0_s), loaded),
+                };
                 trace.label = if channels == 1 { variable.short_name().into() } else { String::new() };
                 traces.push(trace);
             }

@@ -50,7 +50,7 @@ pub struct FileOptions {
     /// What the waveforms are: monopole, dipole, pulse, geophone or other
     #[arg(long, value_parser = parse_kind, help_heading = HEADING)]
     kind: Option<Kind>,
-    /// Take the offsets of this logging tool: dsi
+    /// Take the offsets of this logging tool: dsi or asnc
     #[arg(long, value_name = "NAME", value_parser = tool, help_heading = HEADING)]
     tool: Option<Tool>,
     /// What one stream or DLIS channel is, as TFWV01=monopole,12us,10ft:6in, or a TOML file of such; may be repeated
@@ -75,9 +75,11 @@ pub struct FileOptions {
 }
 
 fn tool(text: &str) -> Result<Tool, &'static str> {
-    text.eq_ignore_ascii_case("dsi")
-        .then_some(Tool::Dsi)
-        .ok_or("the one known tool is dsi; for another, give --offsets")
+    match text.to_lowercase().as_str() {
+        "dsi" => Ok(Tool::Dsi),
+        "asnc" => Ok(Tool::Asnc),
+        _ => Err("the known tools are dsi and asnc; for another, give --offsets"),
+    }
 }
 
 fn time_axis(text: &str) -> Result<TimeAxis, &'static str> {
