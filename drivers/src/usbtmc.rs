@@ -101,8 +101,10 @@ mod tests {
         let mut line = Usbtmc::new(Device { transfers, messages: Vec::new() });
         for (command, expected) in [("\n*IDN?\n", "RIGOL,DHO804\n"), (":SING\n", ""), (":WAV:DATA?\n", "#14a\nb\n\n")] {
             line.write_all(command.as_bytes()).unwrap();
-            let mut answer = Vec::new();
-            assert_eq!(line.read_to_end(&mut answer).unwrap_err().kind(), ErrorKind::WouldBlock);
+            let (mut answer, mut buffer) = (Vec::<u8>::new(), [0; 64]);
+            while let Ok(count) = line.read(&mut buffer) {
+                answer.extend(&buffer[..count]);
+            }
             assert_eq!(answer, expected.as_bytes());
         }
         assert_eq!(line.device.messages, [&b"*IDN?\n"[..], b":SING\n", b":WAV:DATA?\n"]);

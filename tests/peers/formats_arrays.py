@@ -1,4 +1,4 @@
-"""Write the same waveforms as SciPy, NumPy, npTDMS, openpyxl and ObsPy do. A sample is 100 shot + 10 channel + n % 7."""
+"""Write the same waveforms with each library. A sample is 100 shot + 10 channel + n % 7."""
 
 import os
 import sys
