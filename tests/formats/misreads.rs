@@ -1,7 +1,7 @@
 //! Files that could be read as other numbers without a word.
 
 use crate::build::{self, Segy};
-use crate::build_borehole::odp;
+use crate::build_borehole::{dlis, odp};
 use crate::support::{column, shared, sonolith, succeeds, table};
 use crate::{assert_close, read, refusal};
 use sonolith_formats::recording::Writer;
@@ -116,6 +116,16 @@ fn a_flipped_bit_in_a_recording_names_the_damaged_shots() {
         let refusal = refusal(damaged);
         assert!(refusal.contains(words), "{refusal}");
     }
+}
+
+#[test]
+fn a_dlis_channel_without_its_own_interval_takes_the_general_one_and_says_so() {
+    let mut file = dlis(false);
+    let parameter = file.windows(4).position(|name| name == b"DSI4").unwrap();
+    file[parameter + 3] = b'0';
+    let (shots, said) = read(file);
+    assert_close(&[shots[0].dt_s()], &[1e-5]);
+    assert!(said.contains("`PWF4` has no interval of its own"), "{said}");
 }
 
 #[test]

@@ -95,6 +95,23 @@ fn a_tektronix_gets_only_commands_that_its_maker_defines() {
 }
 
 #[test]
+fn an_older_siglent_has_25_codes_and_14_divisions() {
+    let answers = texts(&[
+        ("*IDN?", "Siglent Technologies,SDS1202X-E,SDS1,1.3.27"),
+        ("SAST?", "Stop"),
+        ("TRDL?", "0.00E+00"),
+        ("SARA?", "5.00E+08"),
+        ("TDIV?", "1.00E-09"),
+        ("C1:VDIV?", "5.00E-01"),
+        ("C1:OFST?", "-2.00E-01"),
+        ("C1:WF? DAT2", "DAT2,#9000000007\0\x19\x32\0\0\0\n\n"),
+    ]);
+    let (connection, _lines) = stand_in(answers, ["TRMD SINGLE", "SAST?", "Arm"]);
+    let shot = take("siglent-sds-e", &connection, Setup::default());
+    assert_record(&shot, [-7e-9, 2e-9], &[0.2, 0.7, 1.2, 0.2, 0.2, 0.2, 0.4]);
+}
+
+#[test]
 fn a_red_pitaya_sends_its_volts_as_text() {
     let answers = texts(&[
         ("*IDN?", "REDPITAYA,INSTR2024,0,01-16\r"),

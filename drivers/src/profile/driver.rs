@@ -125,7 +125,7 @@ impl Digitiser for Described {
             return Err(port.garbled(format_args!("the profile's formulas give no number for {values:?}")));
         }
         let [points, dt_s, t0_s, gain, zero] = scales;
-        let samples = self.samples(port, points)?;
+        let samples = self.samples(port, points.round())?;
         Ok(Record { codes: self.profile.record.word.codes(samples), dt_s, t0_s, gain, zero })
     }
 

@@ -12,9 +12,10 @@ use serde::Deserialize;
 use std::collections::BTreeMap;
 use words::Word;
 
-const SHIPPED: [(&str, &str); 4] = [
+const SHIPPED: [(&str, &str); 5] = [
     ("tektronix-mso", include_str!("../../profiles/tektronix-mso.toml")),
     ("siglent-sds", include_str!("../../profiles/siglent-sds.toml")),
+    ("siglent-sds-e", include_str!("../../profiles/siglent-sds-e.toml")),
     ("rigol-dho", include_str!("../../profiles/rigol-dho.toml")),
     ("red-pitaya", include_str!("../../profiles/red-pitaya.toml")),
 ];

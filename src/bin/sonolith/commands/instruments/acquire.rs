@@ -56,7 +56,7 @@ struct Direct {
     /// sonic, sappa, tektronix, keysight, rigol, pic0rick, or scpi with a --profile
     #[arg(long, value_name = "NAME", value_parser = model, required_unless_present = "plan")]
     instrument: Option<&'static Model>,
-    /// For scpi: tektronix-mso, siglent-sds, rigol-dho, red-pitaya, or a TOML file (docs/instruments/scpi.md)
+    /// For scpi: tektronix-mso, siglent-sds, siglent-sds-e, rigol-dho, red-pitaya, or a TOML file
     #[arg(long, value_name = "NAME|FILE")]
     profile: Option<String>,
     /// A serial port (/dev/ttyUSB0, COM3), tcp://HOST:PORT, /dev/usbtmc0, or VISA's name for a socket or serial port
