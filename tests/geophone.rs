@@ -38,7 +38,7 @@ fn sgt_numbers_each_position_once_and_needs_positions() {
 
 #[test]
 fn seabed_stations_and_the_walkaway_give_their_truth() {
-    let Some(known) = shared("data/synthetic") else { return };
+    let known = support::known("synthetic");
     for (name, ours, theirs, tolerance) in [
         ("seabed", "vs_m_s", "vs_m_s", 0.02),
         ("seabed", "frequency_hz", "frequency_hz", 0.02),
@@ -54,7 +54,7 @@ fn seabed_stations_and_the_walkaway_give_their_truth() {
 
 #[test]
 fn flags_regroup_strikes_and_a_correction_moves_its_station() {
-    let Some(seabed) = shared("data/synthetic/seabed.h5") else { return };
+    let seabed = support::known("synthetic/seabed.h5");
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("site.h5");
     fs::copy(&seabed, &copy).unwrap();
@@ -79,7 +79,7 @@ fn flags_regroup_strikes_and_a_correction_moves_its_station() {
 
 #[test]
 fn a_velocity_that_the_flags_make_impossible_is_flagged() {
-    let Some(known) = shared("data/synthetic") else { return };
+    let known = support::known("synthetic");
     for (name, flags, expected) in [
         ("seabed", "--t0 5s", "no material has this velocity"),
         ("seabed", "--offsets 0m:0m", "the offset is zero"),
@@ -88,5 +88,32 @@ fn a_velocity_that_the_flags_make_impossible_is_flagged() {
         let rows =
             parse_csv(&succeeds(sonolith(&[&"shear", &known.join(format!("{name}.h5"))]).args(flags.split(' '))));
         assert!(rows[0]["flag"].contains(expected), "{flags}: {rows:?}");
+    }
+}
+
+#[test]
+fn offsets_are_one_for_each_station_of_a_moved_geophone() {
+    let Some(cases) = shared("cases/geophone") else { return };
+    let files: Vec<_> = (5..=8).flat_map(|z| ["L", "R"].map(|side| cases.join(format!("z{z}{side}.seg2")))).collect();
+    let shear = |offsets: &str| {
+        let mut command = sonolith(&[&"shear", &"--polarity", &"+,-", &"--strikes-per-station", &"2"]);
+        command.args(["--offsets", offsets]).args(&files);
+        command
+    };
+    for offsets in ["5m:1m", "5m,6m,7m,8m"] {
+        let rows = parse_csv(&succeeds(&mut shear(offsets)));
+        assert_eq!(share(&column(&rows, "vs_m_s"), &[200.0; 4], 0.02), 1.0, "{rows:?}");
+        assert_eq!(share(&column(&rows, "interval_vs_m_s")[1..], &[200.0; 3], 0.02), 1.0, "{rows:?}");
+    }
+    assert!(fails(&mut shear("5m,6m"), 2).contains("2 values for 4 stations"));
+}
+
+#[test]
+fn sgt_warns_of_a_source_position_that_the_traces_contradict() {
+    let Some(root) = shared("") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    for (file, wrong) in [("cases/geophone/wrong_source.seg2", true), ("data/geophone/refrapy-02/8.dat", false)] {
+        let output = sonolith(&[&"pick", &root.join(file), &"-o", &folder.path().join("line.sgt")]).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("are earliest at"), wrong, "{file}");
     }
 }

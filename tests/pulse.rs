@@ -64,7 +64,7 @@ fn benders_land_where_their_source_says() {
 
 #[test]
 fn known_cores_and_sediments_give_their_phase_velocity_and_q() {
-    let Some(known) = shared("data/synthetic") else { return };
+    let known = support::known("synthetic");
     for (sample, reference, flags) in [
         ("cores", "aluminium", ["--frequency", "750kHz", "--method", "contact"]),
         ("sediments", "water", ["--frequency", "400kHz", "--method", "substitution"]),
@@ -183,4 +183,50 @@ fn face_to_face_records_that_disagree_widen_the_sigma() {
     let mut command = sonolith(&[&"pulse", &core, &"--length", &"40mm", &"--face-to-face", &a, &"--face-to-face", &b]);
     let sigma = column(&parse_csv(&succeeds(&mut command)), "velocity_sigma_m_s")[0];
     assert!((sigma - 400.0).abs() < 10.0, "1 us in 10 us of 4000 m/s, and not {sigma}");
+}
+
+#[test]
+fn a_folder_of_p_and_s_files_is_not_passed_off_as_p() {
+    let Some(core) = shared("data/lab/core-4b") else { return };
+    let mut files: Vec<PathBuf> = read_csv(&core.join("picks.csv")).iter().map(|row| core.join(&row["file"])).collect();
+    for _ in ["by wave", "by name"] {
+        let output = sonolith(&[&"pulse", &"--length", &"40.4mm", &"--delay", &"3.5us"]).args(&files).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains("P is assumed"));
+        let rows = parse_csv(&String::from_utf8_lossy(&output.stdout));
+        assert!(
+            rows.iter().filter(|row| row["file"].contains("_S1_")).all(|row| row["flag"].contains("mix of P and S"))
+        );
+        files.sort();
+    }
+}
+
+#[test]
+fn real_shear_records_with_no_clear_onset_are_not_believed_on_the_p_wave() {
+    let Some(lab) = shared("data/lab") else { return };
+    let s2 = (2..=16).map(|n| lab.join(format!("core-4b-s2/NM8A-2087-4B_{}_S2_sat500_d2.csv", 500 * n))).collect();
+    for (files, flags, truth_m_s) in [
+        (s2, "--wave s --length 40.4mm --delay 5.99us", 2600.0),
+        (vec![lab.join("core-4a/saturated-S.csv")], "--wave s --length 52.55mm --delay 0us", 2250.0),
+    ] {
+        let rows = pulse(&files, flags);
+        for (row, velocity) in rows.iter().zip(column(&rows, "velocity_m_s")) {
+            assert!(!row["flag"].is_empty() || (velocity / truth_m_s - 1.0).abs() < 0.12, "{row:?}");
+        }
+    }
+}
+
+#[test]
+fn whole_cores_from_another_model_are_right_or_doubted() {
+    let cores = support::known("field/whole-cores.h5");
+    let (rows, truths) = (pulse(std::slice::from_ref(&cores), ""), read_csv(&cores.with_extension("truth.csv")));
+    for (wave, least_right) in [("P", 47), ("S", 33)] {
+        let of_wave = |rows: &Rows| rows.iter().filter(|row| row["stream"] == wave).cloned().collect::<Rows>();
+        let (rows, truths) = (of_wave(&rows), column(&of_wave(&truths), "velocity_m_s"));
+        let (velocities, sigmas) = (column(&rows, "velocity_m_s"), column(&rows, "velocity_sigma_m_s"));
+        let believed: Vec<usize> = (0..50).filter(|&i| ["", "clipped"].contains(&&rows[i]["flag"][..])).collect();
+        let error = |i: usize| (velocities[i] - truths[i]).abs();
+        let right = believed.iter().filter(|&&i| error(i) <= 0.03 * truths[i]).count();
+        let silent = believed.iter().filter(|&&i| error(i) > (0.03 * truths[i]).max(3.0 * sigmas[i])).count();
+        assert!(right >= least_right && silent <= 2, "{wave}: {right} right, {silent} silently wrong");
+    }
 }

@@ -2,6 +2,8 @@
 //!
 //! This crate is a tool of the project, and is not published. Seeds from [`UNSEEN_SEEDS`] up are never used in a fit.
 
+pub mod draw;
+pub mod picks;
 pub mod sonic;
 pub mod tally;
 

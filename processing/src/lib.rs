@@ -11,6 +11,7 @@
 //! assert!((time_s - 13.6e-6).abs() < 20e-9);
 //! ```
 
+pub mod flag;
 pub mod pick;
 pub mod pulse;
 pub mod semblance;

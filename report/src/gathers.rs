@@ -49,7 +49,7 @@ pub fn view(name: &str, shot: &Shot, picks: &[Pick]) -> View {
     let span_s =
         traces::around(picks.iter().filter_map(|pick| pick.time_s), traces.first().map_or([0.0, 1.0], traces::span));
     let unit = TimeUnit::for_span(span_s);
-    let marks: Vec<_> = picks.iter().map(|pick| (pick.time_s, !pick.flags.is_empty())).collect();
+    let marks: Vec<_> = picks.iter().map(|pick| (pick, !pick.flags.is_empty())).collect();
     // First breaks are far weaker than what follows them.
     let across = traces::waterfall(
         &traces.iter().collect::<Vec<_>>(),

@@ -15,9 +15,9 @@ pub fn section(shots: &[Shot], rows: &[Measurement]) -> Section {
     rows.iter().enumerate().for_each(|(n, row)| waves.entry(row.wave).or_default().push(n));
     let waterfall = |(wave, members): (&Wave, &Vec<usize>)| {
         let traces: Vec<_> = members.iter().map(|n| &rows[*n].trace).collect();
-        let picks: Vec<_> = members.iter().map(|n| (rows[*n].pick.time_s, !rows[*n].flags.is_empty())).collect();
+        let picks: Vec<_> = members.iter().map(|n| (&rows[*n].pick, !rows[*n].flags.is_empty())).collect();
         let whole = extent(traces.iter().flat_map(|trace| traces::span(trace))).unwrap_or_default();
-        let span_s = traces::around(picks.iter().filter_map(|pick| pick.0), whole);
+        let span_s = traces::around(picks.iter().filter_map(|(pick, _)| pick.time_s), whole);
         let panel = traces::waterfall(
             &traces,
             span_s,
@@ -85,14 +85,15 @@ pub fn view(name: &str, shot: &Shot, row: &Measurement) -> View {
     let reach = time_s.map(|time_s| (0.12 * time_s.abs()).max(40.0 * trace.dt_s));
     let close = time_s.zip(reach).map_or(whole, |(time_s, reach)| [time_s - reach, time_s + reach]);
     let panels = [
-        traces::picked(trace, whole, unit, time_s, &label).weight(1.3),
-        traces::picked(trace, close, unit, time_s, &label),
+        traces::picked(trace, whole, unit, &row.pick, &label).weight(1.3),
+        traces::picked(trace, close, unit, &row.pick, &label),
     ];
     let record = Figure::new("The whole record, and its first break", 340, panels.map(|panel| panel.role(role)));
     let mut view = View::new(format!("{name}, {} wave", row.wave.name()), [record, row.ratio.as_ref().and_then(ratio)]);
     view.picks.push(PickSlot { label: format!("Channel {}", row.channel + 1), position: 0.0, time_s });
     view.state("Pressure", shot.number(fact::PRESSURE_PA).map(|pa| spelled(Estimate::new(pa / 1e6, 0.0), "MPa")));
     view.state("Time", time_s.map(|time_s| unit.spell(time_s, row.pick.sigma_s)));
+    view.state("Rival", row.pick.rival_s.map(|rival_s| unit.spell(rival_s, None)));
     view.state("Picked by", Some(row.pick.picked_by.name().into()));
     view.state("Delay", row.delay_s.map(|delay_s| unit.spell(delay_s, None)));
     view.state("Velocity", row.velocity_m_s.map(|velocity| spelled(velocity, "m/s")));

@@ -16,7 +16,7 @@ fn span_s<'a>(geophones: impl Iterator<Item = &'a Geophone> + Clone) -> [f64; 2]
 
 fn waterfall(geophones: &[&Geophone], label: &str) -> Panel {
     let span_s = span_s(geophones.iter().copied());
-    let picks: Vec<_> = geophones.iter().map(|geophone| (geophone.pick.time_s, !geophone.flags.is_empty())).collect();
+    let picks: Vec<_> = geophones.iter().map(|geophone| (&geophone.pick, !geophone.flags.is_empty())).collect();
     let traces: Vec<_> = geophones.iter().map(|geophone| &geophone.trace).collect();
     traces::waterfall(&traces, span_s, label, 1.0, traces::pick_marks(&picks, span_s))
 }
@@ -73,7 +73,7 @@ pub fn view(station: &Station, shots: &[Shot]) -> View {
             ..traces::line(trace, span_s, unit, 2000, colour, |x| x)
         });
         let overlaid = Panel::new(&unit.label(), &label, strikes).x_range(unit.range(span_s));
-        let difference = traces::picked(&geophone.trace, span_s, unit, geophone.pick.time_s, "Half their difference");
+        let difference = traces::picked(&geophone.trace, span_s, unit, &geophone.pick, "Half their difference");
         let difference = if all.len() == 1 { difference.role(role) } else { difference };
         [
             Figure::new("Opposite strikes at the nearest geophone, balanced", 300, [overlaid, difference]),

@@ -1,7 +1,8 @@
 //! Waveforms as lines or as a variable-density picture.
 
-use crate::figure::{Colour, INK, Layer, Panel, Style, extent};
+use crate::figure::{Colour, GREY, INK, Layer, Panel, SKY, Style, VERMILION, extent};
 use crate::image::{Image, Palette, swing};
+use sonolith_processing::pick::Pick;
 use sonolith_processing::trace::Trace;
 use sonolith_waveform::Estimate;
 
@@ -133,27 +134,29 @@ pub(crate) fn waterfall(
     })
 }
 
-/// Picks on a [`waterfall`], with the flagged ones apart.
-pub(crate) fn pick_marks(picks: &[(Option<f64>, bool)], span_s: [f64; 2]) -> [Layer; 2] {
+/// Picks on a [`waterfall`], each with whether its row is flagged. The flagged ones and the rivals are drawn apart.
+pub(crate) fn pick_marks(picks: &[(&Pick, bool)], span_s: [f64; 2]) -> [Layer; 3] {
     let unit = TimeUnit::for_span(span_s);
-    [("Pick", crate::figure::VERMILION, false), ("Flagged pick", crate::figure::SKY, true)].map(
-        |(name, colour, wanted)| {
-            let chosen = picks.iter().zip(1u32..).filter(|((_, flagged), _)| *flagged == wanted);
-            Layer::new(
-                name,
-                Style::Points,
-                colour,
-                chosen.filter_map(|((time_s, _), row)| Some(((*time_s)? / unit.seconds, row.into()))),
-            )
-        },
-    )
+    let marks = |name, colour, time_s: fn(&Pick, bool) -> Option<f64>| {
+        let point =
+            |((pick, flagged), row): (&(&Pick, bool), u32)| Some((time_s(pick, *flagged)? / unit.seconds, row.into()));
+        Layer::new(name, Style::Points, colour, picks.iter().zip(1..).filter_map(point))
+    };
+    [
+        marks("Rival", GREY, |pick, _| pick.rival_s),
+        marks("Pick", VERMILION, |pick, flagged| pick.time_s.filter(|_| !flagged)),
+        marks("Flagged pick", SKY, |pick, flagged| pick.time_s.filter(|_| flagged)),
+    ]
 }
 
-/// One trace in its own unit, with a line at its pick.
-pub(crate) fn picked(trace: &Trace, span_s: [f64; 2], unit: TimeUnit, time_s: Option<f64>, label: &str) -> Panel {
+/// One trace in its own unit, with a line at its pick and a dashed one at the rival.
+pub(crate) fn picked(trace: &Trace, span_s: [f64; 2], unit: TimeUnit, pick: &Pick, label: &str) -> Panel {
     let panel =
         Panel::new(&unit.label(), label, [line(trace, span_s, unit, 3000, INK, |x| x)]).x_range(unit.range(span_s));
-    let upright = time_s.into_iter().flat_map(|time_s| panel.y.range.map(|y| (time_s / unit.seconds, y)));
-    let mark = time_s.map(|_| Layer::new("Pick", Style::Line, crate::figure::VERMILION, upright));
-    panel.behind(mark)
+    let upright = |name, style, colour, time_s: Option<f64>| {
+        time_s.map(|time_s| Layer::new(name, style, colour, panel.y.range.map(|y| (time_s / unit.seconds, y))))
+    };
+    let marks =
+        [upright("Pick", Style::Line, VERMILION, pick.time_s), upright("Rival", Style::Dashed, GREY, pick.rival_s)];
+    panel.behind(marks.into_iter().flatten())
 }

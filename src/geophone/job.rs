@@ -1,4 +1,5 @@
 use super::measured::Measured;
+use super::moved;
 use crate::error::{require, require_positive};
 use crate::input::{Input, Reading, without_corrections};
 use crate::records::{self, Records};
@@ -72,10 +73,15 @@ impl Job {
         let (monitor, kept) = self.monitor.keeping();
         self.check()?;
         let inputs = without_corrections(&self.inputs, &monitor);
-        let mut records = Records::read(&inputs, Kind::Geophone, &self.reading, &monitor)?;
+        let mut reading = self.reading.clone();
+        let by_station = inputs.first().and_then(|first| moved::take_offsets(&mut reading, first, &self.components));
+        let mut records = Records::read(&inputs, Kind::Geophone, &reading, &monitor)?;
         let unreadable = records.unreadable(&self.reading)?;
         self.describe(&mut records, |_, _| true);
         self.name_stations(&mut records, inputs.len())?;
+        if let Some(offsets) = by_station {
+            moved::place(&mut records.shots, &offsets)?;
+        }
         // An unreadable file has counted as one strike, so that the rest keep their polarity and station.
         let readable = records.shots.into_iter().zip(records.origins).filter(|(_, origin)| !origin.unreadable);
         (records.shots, records.origins) = readable.unzip();
@@ -170,7 +176,7 @@ impl Job {
     }
 }
 
-fn stated(shot: &Shot) -> String {
+pub(super) fn stated(shot: &Shot) -> String {
     shot.text(fact::STATION).map_or_else(|| shot.number(fact::STATION).unwrap_or(1.0).to_string(), String::from)
 }
 

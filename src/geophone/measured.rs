@@ -37,6 +37,7 @@ impl Measured {
             (None, Some(_)) => "first break",
             (None, None) => "",
         });
+        add_rival_and_interval(&mut columns, self.stations.iter().all(|station| station.geophones.len() == 1));
         ResultTable::new(columns.flagged("shear", |(station, _)| &station.flags), &self.files)
     }
 
@@ -46,7 +47,16 @@ impl Measured {
             self.stations.iter().flat_map(|station| station.geophones.iter().map(move |one| (station, one))).collect();
         let mut columns = arrivals(&rows);
         columns.estimate("vs", "_m_s", |(_, geophone)| geophone.vs_m_s);
+        add_rival_and_interval(&mut columns, true);
         ResultTable::new(columns.flagged("shear", |(_, geophone)| &geophone.flags), &self.files)
+    }
+}
+
+/// An interval belongs to a geophone, so a station that has several shows none.
+fn add_rival_and_interval<'a>(columns: &mut Columns<'a, (&'a Station, &'a Geophone)>, each_is_one_geophone: bool) {
+    columns.number("rival_s", |(_, geophone)| geophone.pick.rival_s);
+    if each_is_one_geophone {
+        columns.estimate("interval_vs", "_m_s", |(_, geophone)| geophone.interval_vs_m_s);
     }
 }
 

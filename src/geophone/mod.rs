@@ -2,6 +2,7 @@
 
 mod job;
 mod measured;
+mod moved;
 
 pub use job::Job;
 pub use measured::Measured;

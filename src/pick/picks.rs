@@ -44,6 +44,7 @@ impl Picks {
         columns.number("time_s", |(picked, channel)| picked.picks[*channel].time_s);
         columns.sigma("sigma_s", |(picked, channel)| picked.picks[*channel].sigma_s);
         columns.text("picked_by", |(picked, channel)| picked.picks[*channel].picked_by.name());
+        columns.number("rival_s", |(picked, channel)| picked.picks[*channel].rival_s);
         ResultTable::new(columns.flagged("picks", |(picked, channel)| &picked.picks[*channel].flags), &self.files)
     }
 }

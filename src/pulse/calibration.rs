@@ -5,7 +5,7 @@ use crate::input::{Input, Reading};
 use crate::records::{Origin, Records};
 use crate::{Error, Monitor, Result};
 use sonolith_processing::pick::Wave;
-use sonolith_processing::pulse::{self, DELAY_SIGMA_S, Settings, system_delay};
+use sonolith_processing::pulse::{self, Calibration, DELAY_SIGMA_S, Settings};
 use sonolith_waveform::{Kind, Shot, fact};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,14 +69,14 @@ impl Group {
     }
 }
 
-/// Gives each shot the delay that the standards of its wave show.
+/// Gives each shot the delay that the standards of its wave show, and returns the calibrations with their doubts.
 pub(super) fn calibrate(
     shots: &mut [Shot],
     standards: &[Standard],
     reading: &Reading,
     settings: &Settings,
     monitor: &Monitor,
-) -> Result<()> {
+) -> Result<Vec<Calibration>> {
     let given_wave = settings.pick.wave;
     let wave_of = |shot: &Shot| given_wave.or(Wave::of(shot)).unwrap_or_default();
     let mut settings = settings.clone();
@@ -88,10 +88,14 @@ pub(super) fn calibrate(
         group.shots.extend(unnamed.shots);
         group.origins.extend(unnamed.origins);
     }
+    let mut calibrations = Vec::new();
     // S comes before S1 and S2, whose own delays then replace it.
     for (wave, group) in groups {
         settings.pick.wave = wave;
-        let delay_s = system_delay(&group.shots, &settings).map_err(Error::data).context(group.names())?;
+        let own = |shot: usize, channel| group.origins[shot].own(channel);
+        let calibration = pulse::calibrate(&group.shots, &settings, own).map_err(Error::data).context(group.names())?;
+        let delay_s = calibration.delay_s;
+        calibrations.push(calibration);
         let wave = wave.unwrap_or_default();
         monitor.note(format_args!("{} delay: {:.4} ± {:.4} us", wave.name(), delay_s.value * 1e6, delay_s.sigma * 1e6));
         let serves = |other: Wave| other == wave || wave == Wave::S && other != Wave::P;
@@ -100,7 +104,7 @@ pub(super) fn calibrate(
             shot.facts.set(DELAY_SIGMA_S, delay_s.sigma);
         }
     }
-    Ok(())
+    Ok(calibrations)
 }
 
 fn read(standards: &[Standard], reading: &Reading, monitor: &Monitor) -> Result<BTreeMap<Option<Wave>, Group>> {

@@ -100,7 +100,8 @@ impl Job {
         let mut settings = Settings::default();
         (settings.pick, settings.comparison) = (self.picking.clone(), self.references.comparison.clone());
         (settings.channel, settings.source_channel) = (self.channel, self.source_channel);
-        calibrate(&mut records.shots, &self.standards, &self.reading, &settings, &monitor)?;
+        note_assumed_wave(&records, &settings, &monitor);
+        settings.calibrations = calibrate(&mut records.shots, &self.standards, &self.reading, &settings, &monitor)?;
         let given = self.given_facts();
         for shot in &mut records.shots {
             shot.facts.extend(&given);
@@ -155,6 +156,15 @@ impl Job {
             }
         }
         facts
+    }
+}
+
+fn note_assumed_wave(records: &Records, settings: &Settings, monitor: &Monitor) {
+    let readable = records.shots.iter().zip(&records.origins).filter(|(_, origin)| !origin.unreadable);
+    let unstated = readable.filter(|(shot, _)| shot.text(fact::WAVE).is_none()).count();
+    if unstated > 0 && settings.pick.wave.is_none() {
+        let which = if unstated == 1 { "1 record states".into() } else { format!("{unstated} records state") };
+        monitor.note(format_args!("{which} no wave, so P is assumed; --wave p or --wave s says which it is"));
     }
 }
 

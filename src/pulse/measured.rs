@@ -78,6 +78,7 @@ impl Measured {
             });
         }
         columns.text("picked_by", |row| of(row).map_or("", |row| row.pick.picked_by.name()));
+        columns.number("rival_s", |row| of(row)?.pick.rival_s);
         columns.flagged("pulse", |row| &self.measurements[*row].flags)
     }
 
@@ -122,6 +123,9 @@ impl Measured {
                 |(wave, &i): (&Wave, &usize)| format!("{} {}", wave.name(), self.measurements[i].pick.picked_by.name());
             step.shots.iter().map(named).collect::<Vec<_>>().join("; ")
         });
+        for &wave in &waves {
+            columns.number(&format!("{}_rival_s", stem(wave)), |step| of(step, wave)?.pick.rival_s);
+        }
         columns.flagged("pulse", |step| &step.flags)
     }
 }

@@ -53,6 +53,25 @@ fn seg2_keeps_its_interval_delay_and_geometry() {
 }
 
 #[test]
+fn a_geophone_down_a_borehole_is_at_its_slant_distance() {
+    let trace = |at| vec![SEG2_KEYWORDS[0], "SOURCE_LOCATION 3 0 0", at];
+    let offsets_m = |places: [&'static str; 2]| {
+        let file = Seg2 { general: &["UNITS METERS"], traces: places.map(trace).to_vec(), ..Default::default() };
+        read(file.bytes()).0[0].per_channel(fact::OFFSET_M).unwrap()
+    };
+    assert_close(&offsets_m(["RECEIVER_LOCATION 0 0 -4", "RECEIVER_LOCATION 0 0 -7.2"]), &[5.0, 7.8]);
+    assert_close(&offsets_m(["RECEIVER_LOCATION 5 0 -4", "RECEIVER_LOCATION 7 0 -4"]), &[2.0, 4.0]);
+
+    // One trace 3 m across from the source, with its elevation in centimetres 4 m below the surface there.
+    let mut bytes = Segy::ramp(true, 8).bytes()[..3600 + 240 + 32].to_vec();
+    for (at, value) in [(40, 9600i32), (44, 10_000), (80, 450)] {
+        bytes[3600 + at..][..4].copy_from_slice(&value.to_be_bytes());
+    }
+    bytes[3600 + 68..][..2].copy_from_slice(&(-100i16).to_be_bytes());
+    assert_close(&[read(bytes).0[0].number(fact::OFFSET_M).unwrap()], &[5.0]);
+}
+
+#[test]
 fn segy_counts_and_intervals_are_unsigned() {
     let shot = read(Segy { interval_us: 40_000, ..Segy::ramp(true, 60_000) }.bytes()).0.remove(0);
     assert_eq!((shot.trace(2).len(), shot.dt_s()), (60_000, 0.04));

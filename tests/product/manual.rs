@@ -11,30 +11,68 @@ fn pages() -> Vec<PathBuf> {
     pages.chain([root.join("README.md")]).collect()
 }
 
-/// The commands in a page's `console` blocks, with their continuations and here-documents.
-fn script(page: &str) -> String {
-    let (mut script, mut in_block, mut in_document) = (String::new(), false, false);
+/// What the shell prints before each command, so that their outputs can be told apart.
+const PROMPT: &str = "=== next command";
+
+/// A command in a `console` block, with its continuations and here-documents, and the lines that are shown under it.
+struct Example {
+    command: String,
+    shown: Vec<String>,
+}
+
+fn examples(page: &str) -> Vec<Example> {
+    let (mut examples, mut in_block, mut in_document) = (Vec::<Example>::new(), false, false);
     for line in page.lines() {
         if line.starts_with("```") {
             in_block = line == "```console";
-        } else if in_block && (in_document || script.ends_with("\\\n") || line.starts_with("$ ")) {
-            in_document = line.contains("<<") || in_document && line != "EOF";
-            script += line.strip_prefix("$ ").unwrap_or(line);
-            script.push('\n');
+        } else if let Some(command) = line.strip_prefix("$ ").filter(|_| in_block && !in_document) {
+            in_document = command.contains("<<");
+            examples.push(Example { command: command.into(), shown: Vec::new() });
+        } else if let Some(example) = examples.last_mut().filter(|_| in_block) {
+            if in_document || example.command.ends_with('\\') {
+                in_document &= line != "EOF";
+                example.command += &format!("\n{line}");
+            } else if line != "..." {
+                example.shown.push(line.into());
+            }
         }
     }
-    script
+    examples
+}
+
+/// Whether two lines have the same words, and numbers that agree to 2 % or to the last digit shown.
+fn reads_as(printed: &str, shown: &str) -> bool {
+    let words = |line: &'_ str| -> Vec<String> {
+        line.split([' ', ',', ';']).filter(|word| !word.is_empty()).map(String::from).collect()
+    };
+    let agree = |(printed, shown): (&String, &String)| match (printed.parse::<f64>(), shown.parse::<f64>()) {
+        (Ok(a), Ok(b)) => {
+            let (digits, exponent) = shown.split_once('e').unwrap_or((shown, "0"));
+            let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+            (a - b).abs() <= (0.02 * b.abs()).max(0.6 * 10f64.powi(exponent.parse::<i32>().unwrap() - decimals))
+        }
+        _ => printed == shown,
+    };
+    let (printed, shown) = (words(printed), words(shown));
+    printed.len() == shown.len() && printed.iter().zip(&shown).all(agree)
+}
+
+#[test]
+fn a_shown_line_may_be_rounded_but_not_wrong() {
+    assert!(reads_as("4001.3,1.3602e-5,P", "4000  1.36e-5  P"));
+    assert!(!reads_as("4200,P", "4000,P") && !reads_as("4000,S", "4000,P") && !reads_as("4000,", "4000,11"));
 }
 
 #[cfg(unix)]
 #[test]
-fn every_example_in_the_manual_runs() {
+fn every_example_in_the_manual_prints_what_is_shown() {
     let own = [Path::new(PROGRAM).parent().unwrap().into(), Path::new(ROOT).join(".venv/bin")];
     let path =
         std::env::join_paths(own.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap()))).unwrap();
     let mut commands = 0;
     for page in pages() {
-        let script = script(&std::fs::read_to_string(&page).unwrap());
+        let examples = examples(&std::fs::read_to_string(&page).unwrap());
+        let script: String = examples.iter().map(|example| format!("echo '{PROMPT}'\n{}\n", example.command)).collect();
         let lacks = |program: &str| Command::new(program).arg("--version").output().is_err();
         if script.is_empty()
             || script.contains("parallel ") && lacks("parallel") && skip::<()>("GNU parallel is missing").is_none()
@@ -42,10 +80,28 @@ fn every_example_in_the_manual_runs() {
             continue;
         }
         let (folder, _) = with_demo();
+        std::os::unix::fs::symlink(Path::new(ROOT).join("docs"), folder.path().join("docs")).unwrap();
         commands += script.matches("sonolith ").count();
         let mut shell = Command::new("bash");
-        shell.args(["-ec", &script]).env("PATH", &path).env("PARALLEL_HOME", folder.path()).current_dir(folder.path());
-        succeeds(&mut shell);
+        shell
+            .args(["-ec", &format!("exec 2>&1\n{script}")])
+            .env("PATH", &path)
+            .env("PARALLEL_HOME", folder.path())
+            .current_dir(folder.path());
+        let output = shell.output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success(), "{}: {printed}", page.display());
+        assert!(examples.iter().any(|example| !example.shown.is_empty()), "{} shows no output", page.display());
+        for (example, printed) in examples.iter().zip(printed.split(PROMPT).skip(1)) {
+            let mut lines = printed.lines();
+            for shown in &example.shown {
+                assert!(
+                    lines.any(|line| reads_as(line, shown)),
+                    "{}\nshows {shown}\nprints {printed}",
+                    example.command
+                );
+            }
+        }
     }
     assert!(commands > 30, "only {commands} examples were found");
 }

@@ -26,6 +26,11 @@ pub fn shared(relative: &str) -> Option<PathBuf> {
     if path.exists() { Some(path) } else { skip(&format!("../shared/{relative} is missing")) }
 }
 
+/// A file or folder of the known-truth records that the repository holds.
+pub fn known(relative: &str) -> PathBuf {
+    Path::new(ROOT).join("tests/data/known").join(relative)
+}
+
 /// Python with these modules: the one in `.venv`, which `./dev test` makes, else the one on the path.
 pub fn python(modules: &[&str]) -> Option<Command> {
     let own = Path::new(ROOT).join(".venv/bin/python");

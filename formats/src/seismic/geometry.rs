@@ -35,3 +35,13 @@ pub(super) fn facts(sources: Option<Vec<Point>>, receivers: &[Point]) -> Facts {
     }
     facts
 }
+
+/// Makes the offsets slant distances, if the receivers hang one under another and below the source, as in a borehole.
+pub(super) fn add_depths(facts: &mut Facts, sources: &[Point], receivers: &[Point], below_source_m: &[f64]) {
+    let in_one_hole = receivers.iter().all(|receiver| *receiver == receivers[0]);
+    if in_one_hole && below_source_m.iter().all(|depth_m| *depth_m > 0.0) {
+        let across_m = sources.iter().zip(receivers).map(|(source, receiver)| distance(*source, *receiver));
+        let slant_m = across_m.zip(below_source_m).map(|(across_m, depth_m)| across_m.hypot(*depth_m));
+        facts.set(fact::OFFSET_M, slant_m.collect::<Vec<_>>());
+    }
+}

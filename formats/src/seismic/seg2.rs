@@ -139,6 +139,17 @@ fn read(bytes: &[u8], options: &ReadOptions, loaded: &mut Loaded) -> Result<(), 
         };
         let placed = |receivers: Vec<Point>| geometry::facts(points("SOURCE_LOCATION"), &receivers);
         let mut facts = points("RECEIVER_LOCATION").map_or_else(Facts::new, placed);
+        // The third number is a height for some recorders and a depth for others.
+        let below_source_m = |own: &Keywords| {
+            let [source, receiver] = ["SOURCE_LOCATION", "RECEIVER_LOCATION"].map(|key| own.numbers(key).nth(2));
+            Some((source? - receiver?).abs() * metres?)
+        };
+        let depths_m: Option<Vec<f64>> = members().map(below_source_m).collect();
+        if let (Some(sources), Some(receivers), Some(depths_m)) =
+            (points("SOURCE_LOCATION"), points("RECEIVER_LOCATION"), depths_m)
+        {
+            geometry::add_depths(&mut facts, &sources, &receivers, &depths_m);
+        }
         if let Some(components) = members().map(component).collect::<Option<Vec<_>>>() {
             facts.set(fact::COMPONENT, components);
         }

@@ -212,6 +212,16 @@ impl Layout {
             true => geometry::facts(Some(points(trace::SOURCE_XY)), &points(trace::RECEIVER_XY)),
             false => Facts::new(),
         };
+        let below_source_m = |header: &Fields| {
+            let height = |at: usize| scaled(header.i32(at).into(), header.i16(trace::ELEVATION_SCALAR)) * metres;
+            height(trace::SURFACE_AT_SOURCE) - height(trace::SOURCE_DEPTH) - height(trace::RECEIVER_ELEVATION)
+        };
+        // Without coordinates, the receivers are in one hole only if no offset says otherwise.
+        let is_unplaced = |header: &Fields| header.i32(trace::OFFSET) == 0 && header.i16(trace::COORDINATE_UNITS) <= 1;
+        if facts.get(fact::OFFSET_M).is_some() || headers.iter().all(is_unplaced) {
+            let depths_m: Vec<f64> = headers.iter().map(below_source_m).collect();
+            geometry::add_depths(&mut facts, &points(trace::SOURCE_XY), &points(trace::RECEIVER_XY), &depths_m);
+        }
         let offsets: Vec<f64> = headers.iter().map(|header| f64::from(header.i32(trace::OFFSET)) * metres).collect();
         if facts.get(fact::OFFSET_M).is_none() && offsets.iter().any(|offset| *offset != 0.0) {
             facts.set(fact::OFFSET_M, offsets.iter().map(|offset| offset.abs()).collect::<Vec<_>>());

@@ -32,6 +32,10 @@ pub(super) mod trace {
     pub(crate) const CHANNEL: usize = 12;
     pub(crate) const IDENTITY: usize = 28;
     pub(crate) const OFFSET: usize = 36;
+    pub(crate) const RECEIVER_ELEVATION: usize = 40;
+    pub(crate) const SURFACE_AT_SOURCE: usize = 44;
+    pub(crate) const SOURCE_DEPTH: usize = 48;
+    pub(crate) const ELEVATION_SCALAR: usize = 68;
     pub(crate) const COORDINATE_SCALAR: usize = 70;
     pub(crate) const SOURCE_XY: usize = 72;
     pub(crate) const RECEIVER_XY: usize = 80;

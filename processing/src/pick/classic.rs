@@ -2,6 +2,7 @@
 
 use super::record::Record;
 use super::{Picker, aic};
+use crate::trace::digitiser::least_step;
 use crate::trace::filter::running_sum;
 use crate::trace::{argmax, mean, peak};
 
@@ -9,12 +10,14 @@ pub(super) fn pick(record: &Record, picker: Picker) -> Option<f64> {
     let trace = &record.raw;
     let level = mean(&trace.values[..(record.period / 2.0) as usize]);
     let x: Vec<f64> = trace.values.iter().map(|x| x - level).collect();
+    // Rounding to the digitiser's step is the least noise that a record can have.
+    let least_noise = (least_step(&x) / 12f64.sqrt()).max(f64::MIN_POSITIVE.sqrt());
     let index = match picker {
         Picker::Auto => None,
         Picker::Aic => {
             let top = argmax(x.iter().map(|x| x.abs()));
             let fewest = (record.period as usize / 4).max(4);
-            let curve = aic::curve(&x[..=top], record.least_noise, false);
+            let curve = aic::curve(&x[..=top], least_noise);
             Some((fewest + argmax(curve.get(fewest..)?.iter().map(|value| -value))) as f64 - 0.5)
         }
         Picker::Threshold { share } => first_above(x.iter().map(|x| x.abs()), share * peak(&x)),
@@ -25,9 +28,7 @@ pub(super) fn pick(record: &Record, picker: Picker) -> Option<f64> {
             let power = |from: usize, to: usize| (energy[to] - energy[from]) / (to - from) as f64;
             // The long window ends where the short one starts, and is shorter while the record is young.
             let at = |end: usize| match end.checked_sub(short).filter(|split| *split >= short) {
-                Some(split) => {
-                    power(split, end) / power(split.saturating_sub(long), split).max(record.least_noise.powi(2))
-                }
+                Some(split) => power(split, end) / power(split.saturating_sub(long), split).max(least_noise.powi(2)),
                 None => 0.0,
             };
             first_above((1..=x.len()).map(at), ratio)

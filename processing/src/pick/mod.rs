@@ -7,21 +7,37 @@
 //! let ring = |t: f64| if t > 0.0 { (t * 6e6).sin() * (-t * 5e5).exp() } else { 0.0 };
 //! let trace = Trace::new(0.0, 20e-9, (0..2000).map(|i| ring(i as f64 * 20e-9 - 12.345e-6)).collect());
 //! let time_s = pick_trace(&trace, &Options::default()).time_s.unwrap();
-//! assert!((time_s - 12.345e-6).abs() < 10e-9);
+//! assert!((time_s - 12.345e-6).abs() < 20e-9);
 //! ```
 
 mod aic;
 mod classic;
+mod evidence;
+mod field;
 mod gather;
-pub(crate) mod onset;
+mod link;
+mod network;
 mod path;
-mod precursor;
+pub(crate) mod posterior;
 pub(crate) mod record;
 pub(crate) mod series;
 #[cfg(test)]
 mod tests;
+mod trigger;
 
+/// What the project's calibration needs to fit the weights. It is no part of the API, and may change.
+#[doc(hidden)]
+pub mod fitting {
+    pub use super::evidence::Evidence;
+    pub use super::gather::Gather;
+    pub use super::network::{DILATIONS, INPUTS, Network, Row, WIDTH, add_convolution, add_scaled};
+    pub use super::posterior::{Candidate, SCALE_CELLS, logistic};
+    pub use super::record::{examine, usable};
+}
+
+use crate::flag::{Flag, Flags};
 use crate::trace::Trace;
+use posterior::{Onset, Posterior};
 use record::Record;
 use sonolith_waveform::{Kind, Shot, fact};
 
@@ -72,7 +88,7 @@ impl Wave {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Picker {
-    /// The foot of the first swing that stands out of the noise.
+    /// The likeliest of all the swings that could start the wave.
     #[default]
     Auto,
     /// The minimum of Akaike's information criterion, from the start to the largest peak.
@@ -112,9 +128,7 @@ pub struct Options {
 impl Options {
     /// The part of a trace that is searched.
     pub(crate) fn searched(&self, trace: &Trace) -> Trace {
-        let from = self.after_s.map_or(0, |time| trace.index(time));
-        let to = self.before_s.map_or(trace.values.len(), |time| trace.index(time) + 1);
-        Trace::new(trace.time_s(from as f64), trace.dt_s, trace.values.get(from..to).unwrap_or_default().to_vec())
+        trace.between(self.after_s.unwrap_or(f64::MIN), self.before_s.unwrap_or(f64::MAX))
     }
 }
 
@@ -125,6 +139,12 @@ pub enum UserPick {
     At(f64),
     /// There is nothing to pick here.
     Nothing,
+}
+
+impl UserPick {
+    fn time_s(self) -> Option<f64> {
+        if let Self::At(time_s) = self { Some(time_s) } else { None }
+    }
 }
 
 /// Where a pick came from.
@@ -160,57 +180,94 @@ impl PickedBy {
 pub struct Pick {
     /// The time on the file's own axis.
     pub time_s: Option<f64>,
-    /// One standard deviation. A user's pick has none.
+    /// One standard deviation. It counts the chance that another swing starts the wave.
     pub sigma_s: Option<f64>,
+    /// Where the likeliest of those other swings starts, if it is likely enough to name.
+    pub rival_s: Option<f64>,
     /// Where it came from.
     pub picked_by: PickedBy,
     /// Why there is no time, or why it is doubtful.
+    pub flag_set: Flags,
+    /// The same in words.
     pub flags: Vec<String>,
 }
 
-pub(crate) const NO_ARRIVAL: &str = "no arrival above the noise (it may lie beyond the record's end)";
-pub(crate) const CLIPPED: &str = "clipped";
 /// From slower than any mud's shear wave to faster than diamond.
 pub(crate) const POSSIBLE_M_S: std::ops::Range<f64> = 2.0..20_000.0;
+/// People who pick one swing differ by about this many periods: 1 ms in a refraction's 25, 0.1 µs in a core's 2.5.
+const USER_SIGMA_PERIODS: f64 = 0.04;
+/// A pick is doubted if there is this much chance of no arrival at all.
+const DOUBTED_ABSENCE: f64 = 0.05;
 
 impl Pick {
-    pub(crate) fn at(time_s: f64, sigma_s: f64, picked_by: PickedBy) -> Self {
-        Self { time_s: Some(time_s), sigma_s: Some(sigma_s), picked_by, flags: Vec::new() }
+    pub(crate) fn none(reason: Flag) -> Self {
+        let mut pick = Self::default();
+        pick.flag(reason);
+        pick
     }
 
-    pub(crate) fn none(reason: &str) -> Self {
-        Self { flags: vec![reason.into()], ..Self::default() }
+    /// The best reading of a posterior, with `doubt` if its swing is uncertain.
+    pub(crate) fn from_posterior(posterior: &Posterior, doubt: Flag, picked_by: PickedBy) -> Self {
+        let Some(onset) = posterior.onset() else { return Self::none(Flag::NoArrival) };
+        let mut pick = Self::from_onset(onset, doubt, picked_by);
+        pick.flag_if(posterior.absent > DOUBTED_ABSENCE, Flag::MayBeNoArrival);
+        pick
     }
 
-    pub(crate) fn flag_if(&mut self, holds: bool, flag: &str) {
+    fn from_onset(onset: Onset, doubt: Flag, picked_by: PickedBy) -> Self {
+        let Onset { time_s, sigma_s, rival_s, ambiguous } = onset;
+        let mut pick = Self { time_s: Some(time_s), sigma_s: Some(sigma_s), rival_s, picked_by, ..Self::default() };
+        pick.flag_if(ambiguous, doubt);
+        pick
+    }
+
+    /// The user's pick on a trace with this dominant period, if it has one.
+    pub(crate) fn by_user(pick: UserPick, trace: &Trace, period_s: Option<f64>) -> Self {
+        let UserPick::At(time_s) = pick else {
+            return Self { picked_by: PickedBy::User, ..Self::none(Flag::MarkedByUser) };
+        };
+        let sigma_s = (USER_SIGMA_PERIODS * period_s.unwrap_or(0.0)).hypot(trace.dt_s / 2.0);
+        let mut pick =
+            Self { time_s: Some(time_s), sigma_s: Some(sigma_s), picked_by: PickedBy::User, ..Self::default() };
+        pick.flag_if(time_s < trace.t0_s || time_s > trace.end_s(), Flag::OutsideRecord);
+        pick
+    }
+
+    pub(crate) fn flag(&mut self, flag: Flag) {
+        self.flag_set.raise(flag);
+        self.flags = self.flag_set.words();
+    }
+
+    pub(crate) fn flag_if(&mut self, holds: bool, flag: Flag) {
         if holds {
-            self.flags.push(flag.into());
+            self.flag(flag);
         }
     }
 
-    pub(crate) fn by_user(pick: UserPick, trace: &Trace) -> Self {
-        let UserPick::At(time_s) = pick else {
-            return Self { picked_by: PickedBy::User, ..Self::none("the user marked no pick here") };
-        };
-        let mut pick = Self { time_s: Some(time_s), picked_by: PickedBy::User, ..Self::default() };
-        pick.flag_if(time_s < trace.t0_s || time_s > trace.end_s(), "the user's pick lies outside the record");
-        pick
+    /// Flags a pick whose first swing was not recorded whole.
+    fn check_samples(&mut self, trace: &Trace, period_s: f64) {
+        let Some(time_s) = self.time_s else { return };
+        let swing_s = 0.5 * period_s;
+        self.flag_if(trace.has_gap(time_s - swing_s, time_s + swing_s), Flag::MissingSamples);
+        self.flag_if(time_s + swing_s > trace.end_s(), Flag::PastRecordEnd);
     }
 }
 
 /// Picks one trace. A burst at time zero is taken for electrical crosstalk and passed over.
 pub fn pick_trace(trace: &Trace, options: &Options) -> Pick {
-    pick_alone(trace, Some(0.0), options.wave.unwrap_or_default(), options)
+    pick_alone(trace, Some(0.0), options.wave.unwrap_or_default(), options, None)
 }
 
-fn pick_alone(trace: &Trace, fired_s: Option<f64>, wave: Wave, options: &Options) -> Pick {
-    match Record::new(&options.searched(trace), fired_s) {
-        Ok(record) => {
-            let mut pick = record.pick(wave, options.picker);
+fn pick_alone(trace: &Trace, fired_s: Option<f64>, wave: Wave, options: &Options, own: Option<UserPick>) -> Pick {
+    let record = Record::new(&options.searched(trace), fired_s, wave);
+    match (own, record) {
+        (Some(own), record) => Pick::by_user(own, trace, record.ok().map(|record| record.period_s())),
+        (None, Err(reason)) => Pick::none(reason),
+        (None, Ok(record)) => {
+            let mut pick = record.pick(options.picker);
             record.check(trace, &mut pick);
             pick
         }
-        Err(reason) => Pick::none(reason),
     }
 }
 
@@ -218,22 +275,26 @@ fn pick_alone(trace: &Trace, fired_s: Option<f64>, wave: Wave, options: &Options
 ///
 /// `own` gives the user's pick for a channel, counted from 0. It wins, and in a gather it guides the neighbours.
 pub fn pick_shot(shot: &Shot, options: &Options, own: impl Fn(usize) -> Option<UserPick>) -> Vec<Pick> {
-    let traces: Vec<Trace> = (0..shot.stream().channels).map(|channel| Trace::of(shot, channel)).collect();
-    let mut picks: Vec<Option<Pick>> =
-        traces.iter().enumerate().map(|(channel, trace)| Some(Pick::by_user(own(channel)?, trace))).collect();
+    let channels = 0..shot.stream().channels;
     let wave = options.wave.or(Wave::of(shot)).unwrap_or_default();
-    let field = shot.stream().kind == Kind::Geophone;
-    if field && wave == Wave::P && options.picker == Picker::Auto && !options.independent {
-        for line in gather::lines(shot) {
-            let searched: Vec<Trace> = line.iter().map(|&channel| options.searched(&traces[channel])).collect();
-            let known: Vec<_> = line.iter().map(|&channel| own(channel)).collect();
-            for (channel, pick) in line.into_iter().zip(gather::pick(&searched, &known).into_iter().flatten()) {
-                picks[channel].get_or_insert(pick);
-            }
+    let in_field = shot.stream().kind == Kind::Geophone;
+    if !in_field || wave != Wave::P || options.picker != Picker::Auto {
+        // A geophone beside the source has a true arrival at time zero.
+        let fired_s = (!in_field).then_some(0.0);
+        return channels.map(|i| pick_alone(&Trace::of(shot, i), fired_s, wave, options, own(i))).collect();
+    }
+    let lines = if options.independent { channels.clone().map(|i| vec![i]).collect() } else { field::lines(shot) };
+    let mut picks = vec![Pick::default(); channels.len()];
+    for line in lines {
+        let traces: Vec<Trace> = line.iter().map(|&i| options.searched(&Trace::of(shot, i))).collect();
+        let known: Vec<Option<UserPick>> = line.iter().map(|&i| own(i)).collect();
+        let mut found = field::pick(&traces, &known);
+        let offsets = shot.fact(fact::OFFSET_M);
+        let offsets_m: Vec<Option<f64>> = line.iter().map(|&i| offsets?.number_for(i)).collect();
+        field::flag_air_wave(&mut found, &offsets_m);
+        for (i, pick) in line.into_iter().zip(found) {
+            picks[i] = pick;
         }
     }
-    // A geophone beside the source has a true arrival at time zero.
-    let fired_s = (!field).then_some(0.0);
-    let alone = |trace| pick_alone(trace, fired_s, wave, options);
-    picks.into_iter().zip(&traces).map(|(pick, trace)| pick.unwrap_or_else(|| alone(trace))).collect()
+    picks
 }

@@ -1,29 +1,28 @@
-//! A trace made ready for picking: gaps bridged, crosstalk cut off, noise smoothed.
+//! A laboratory record made ready for picking: gaps bridged, its crosstalk found, and its dominant period known.
 
-use super::onset::{self, Onset};
-use super::{CLIPPED, NO_ARRIVAL, Pick, PickedBy, Picker, Wave, classic, precursor};
-use crate::trace::filter::{running_sum, smooth};
+use super::evidence::{Evidence, Strip};
+use super::posterior::Posterior;
+use super::{Pick, PickedBy, Picker, Wave, classic, network, trigger};
+use crate::flag::Flag;
+use crate::trace::digitiser::is_clipped;
+use crate::trace::filter::smooth;
 use crate::trace::fit::detrended;
 use crate::trace::spectrum::dominant_period;
-use crate::trace::{Trace, argmax, median, peak, rms, spread};
+use crate::trace::swing::{crest_after, foot};
+use crate::trace::{Trace, argmax, median, peak, rms, roughness, standard_deviation};
 
 /// Fewer samples than this cannot hold both noise and an arrival.
 pub(super) const FEWEST_SAMPLES: usize = 24;
 /// The smoothing's sigma in dominant periods, for a clean record and a noisy one. Neither moves an onset visibly.
 const SMOOTHING_PERIODS: (f64, f64) = (0.02, 0.04);
-/// A burst at the trigger is crosstalk if the trace then falls this many times quieter.
-const CROSSTALK_FALL: f64 = 3.0;
-/// Crosstalk is over when the trace is within this factor of the quietest that it gets.
-const SETTLED: f64 = 2.0;
-/// The quiet after crosstalk ends when the trace is this many times louder again.
-const RISE: f64 = 4.0;
-/// What precedes the firing may hold a step or an earlier shot, so it counts as noise only up to this share of the peak.
-const MOST_BORROWED_NOISE: f64 = 0.005;
 /// Sizes whose squares and sums neither overflow nor vanish.
-pub(super) const USABLE_RMS: std::ops::Range<f64> = 1e-60..1e60;
+const USABLE_RMS: std::ops::Range<f64> = 1e-60..1e60;
+/// The flank of a swing can be drawn if the swing is this many times the noise: its lower point is then three times.
+const CLEAN_SWING: f64 = 20.0;
+/// A foot belongs to the chosen swing if it is within this many sigmas of its onset, and this many periods.
+const FOOT_REACH: (f64, f64) = (3.0, 0.3);
 /// A pulse has ended when it stays for a period below this share of its peak.
 const ENDED: f64 = 0.02;
-pub(super) const DEAD: &str = "dead trace";
 
 pub(crate) struct Record {
     /// The samples after any crosstalk, about their median.
@@ -32,63 +31,112 @@ pub(crate) struct Record {
     pub(crate) smooth: Trace,
     /// The dominant period, in samples.
     pub(crate) period: f64,
-    /// The least noise that smoothed samples can be said to have, given the digitiser's step and the noise before
-    /// the crosstalk.
-    pub(super) least_noise: f64,
-    /// Whether crosstalk was cut off, so that the first sample is not at the edge of what was recorded.
-    pub(super) trimmed: bool,
+    /// The wave that is sought.
+    pub(crate) wave: Wave,
+    /// When the source fired, if crosstalk is to be expected then.
+    fired_s: Option<f64>,
+    /// Where the wave may start.
+    pub(crate) posterior: Posterior,
+}
+
+/// A trace without gaps or a level, or why it cannot be picked.
+pub fn usable(trace: &Trace) -> Result<Trace, Flag> {
+    let mut whole = trace.bridged();
+    if whole.values.len() < FEWEST_SAMPLES {
+        return Err(if whole.values.is_empty() { Flag::DeadTrace } else { Flag::TooFewSamples });
+    }
+    let level = median(whole.values.iter().copied());
+    whole.values.iter_mut().for_each(|x| *x -= level);
+    if USABLE_RMS.contains(&rms(&whole.values)) { Ok(whole) } else { Err(Flag::DeadTrace) }
+}
+
+/// What a laboratory record shows of a wave, with the part of it that follows the crosstalk and its period in samples.
+/// `fired_s` is when the source fired, if crosstalk is to be expected then.
+pub fn examine(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<(Evidence, Trace, f64), Flag> {
+    let whole = usable(trace)?;
+    let mut period = dominant_period(&whole.values);
+    let start = fired_s.map_or(0, |fired_s| trigger::crosstalk_end(&whole, fired_s, period));
+    let raw = Trace::new(whole.time_s(start as f64), whole.dt_s, whole.values[start..].to_vec());
+    if raw.values.len() < FEWEST_SAMPLES || standard_deviation(&raw.values) == 0.0 {
+        return Err(Flag::NoArrival);
+    }
+    if start > 0 {
+        period = dominant_period(&raw.values);
+    }
+    let strip = Strip::new(&raw, period * raw.dt_s, fired_s.unwrap_or(0.0));
+    let cells = if wave == Wave::P { strip.until_first_peak() } else { strip.until_last_peak() };
+    Ok((strip.evidence(cells), raw, period))
 }
 
 impl Record {
-    /// `fired_s` is when the source fired, if crosstalk is to be expected then.
-    pub(crate) fn new(trace: &Trace, fired_s: Option<f64>) -> Result<Self, &'static str> {
-        let mut raw = trace.bridged();
-        if raw.values.len() < FEWEST_SAMPLES {
-            return Err(if raw.values.is_empty() { DEAD } else { "too few samples" });
+    /// Lists and scores the candidates for a wave's onset.
+    pub(crate) fn new(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<Self, Flag> {
+        let (evidence, raw, period) = examine(trace, fired_s, wave)?;
+        let network = if wave == Wave::P { &network::FIRST_BREAK } else { &network::SHEAR };
+        let posterior = Posterior::new(&evidence, network);
+        let sigma = period * roughness(&raw.values).clamp(SMOOTHING_PERIODS.0, SMOOTHING_PERIODS.1);
+        let mut record =
+            Self { smooth: raw.with_values(smooth(&raw.values, sigma)), raw, period, wave, fired_s, posterior };
+        if wave == Wave::P
+            && let Some(onset) = record.posterior.onset()
+            && let Some(foot_s) = record.foot_s(onset.time_s)
+            && (foot_s - onset.time_s).abs() < (FOOT_REACH.0 * onset.sigma_s).min(FOOT_REACH.1 * record.period_s())
+        {
+            record.posterior.move_swing(onset.time_s, foot_s);
         }
-        let level = median(raw.values.iter().copied());
-        raw.values.iter_mut().for_each(|x| *x -= level);
-        if !USABLE_RMS.contains(&rms(&raw.values)) {
-            return Err(DEAD);
-        }
-        let mut period = dominant_period(&raw.values);
-        if onset::is_tapered_noise(&raw.values, period) {
-            return Err(NO_ARRIVAL);
-        }
-        let padded = padding(&raw.values, period);
-        let crosstalk = fired_s.map_or(0, |fired_s| crosstalk_end(&raw, fired_s, period));
-        let crosstalk =
-            if crosstalk > 0 && onset::is_featureless(&smooth(&raw.values, SMOOTHING_PERIODS.1 * period), period) {
-                0
-            } else {
-                crosstalk
-            };
-        let lead = fired_s.filter(|_| crosstalk > 0).map_or(0, |fired_s| raw.index(fired_s) * 3 / 4);
-        let before_firing = raw.values[padded.min(lead)..lead].to_vec();
-        let start = crosstalk.max(padded);
-        if start > 0 {
-            raw = Trace::new(raw.time_s(start as f64), raw.dt_s, raw.values.split_off(start));
-            if raw.values.len() < FEWEST_SAMPLES || spread(&raw.values) == 0.0 {
-                return Err(NO_ARRIVAL);
-            }
-            period = dominant_period(&raw.values);
-        }
-        let roughness = median(raw.values.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()));
-        let sigma = period * (roughness / peak(&raw.values)).clamp(SMOOTHING_PERIODS.0, SMOOTHING_PERIODS.1);
-        let rounding = least_step(&raw.values) / (12.0 * (1.0 + sigma)).sqrt();
-        let before_firing = smooth(&detrended(&before_firing, 0..before_firing.len()), sigma);
-        let least_noise = rounding.max(spread(&before_firing).min(MOST_BORROWED_NOISE * peak(&raw.values)));
-        Ok(Self {
-            smooth: raw.with_values(smooth(&raw.values, sigma)),
-            raw,
-            period,
-            least_noise,
-            trimmed: crosstalk > 0,
-        })
+        Ok(record)
+    }
+
+    /// Where the flank of the swing that starts at `onset_s` meets the baseline, if that swing is clean. The network
+    /// chooses the swing, but this reads it in the same way on every record, so the delay cancels precisely.
+    fn foot_s(&self, onset_s: f64) -> Option<f64> {
+        let period_s = self.period_s();
+        let lead = self.smooth.between(onset_s - period_s, onset_s - 0.1 * period_s);
+        let mut near = self.smooth.between(lead.t0_s, onset_s + 1.5 * period_s);
+        near.values = detrended(&near.values, 0..lead.values.len());
+        let noise = rms(&near.values[..lead.values.len()]);
+        let start = near.index(onset_s);
+        let level = 4.0 * noise + 1e-3 * peak(&near.values);
+        let risen = start + near.values[start..].iter().position(|x| x.abs() > level)?;
+        let crest = crest_after(&near.values, risen, noise);
+        (near.values[crest].abs() > CLEAN_SWING * noise).then(|| near.time_s(foot(&near.values, crest)))
     }
 
     pub(crate) fn period_s(&self) -> f64 {
         self.period * self.raw.dt_s
+    }
+
+    /// The doubt of a pick whose swing is uncertain.
+    pub(crate) fn doubt(&self) -> Flag {
+        if self.wave == Wave::P { Flag::WeakFirstSwing } else { Flag::UnclearShear }
+    }
+
+    /// The pick of this record by itself.
+    pub(crate) fn pick(&self, picker: Picker) -> Pick {
+        let own = Pick::from_posterior(&self.posterior, self.doubt(), PickedBy::Trace);
+        let Some((own_s, sigma_s)) = own.time_s.zip(own.sigma_s).filter(|_| picker != Picker::Auto) else { return own };
+        let Some(time_s) = classic::pick(self, picker) else { return Pick::none(Flag::NotTriggered) };
+        // These methods have no uncertainty of their own, so their distance from the likeliest onset counts towards it.
+        Pick { time_s: Some(time_s), sigma_s: Some(sigma_s.hypot(time_s - own_s)), ..own }
+    }
+
+    /// Flags what the samples and the trigger say against a pick. `trace` is the whole record.
+    pub(crate) fn check(&self, trace: &Trace, pick: &mut Pick) {
+        let Some(time_s) = pick.time_s else { return };
+        // Crosstalk is often clipped, and does no harm.
+        pick.flag_if(is_clipped(&self.raw.values), Flag::Clipped);
+        pick.check_samples(trace, self.period_s());
+        let Some(fired_s) = self.fired_s.filter(|_| pick.picked_by != PickedBy::User) else { return };
+        pick.flag_if(time_s <= fired_s, Flag::NotAfterTrigger);
+        // A file that states no start time is given zero, and may yet hold a pre-trigger.
+        if self.wave == Wave::P
+            && self.raw.t0_s == 0.0
+            && fired_s == 0.0
+            && let Some(arrival_s) = trigger::arrival_after_burst(&self.raw, time_s, self.period)
+        {
+            pick.rival_s = Some(arrival_s);
+            pick.flag(Flag::MayBeTrigger);
+        }
     }
 
     /// How long the pulse that starts at `onset_s` lasts, up to a limit.
@@ -100,86 +148,4 @@ impl Record {
         let ended = x[top..].chunks(period).position(|part| peak(part) < quiet);
         ended.map_or(longest_s, |periods| (top + periods * period) as f64 * trace.dt_s)
     }
-
-    pub(crate) fn onset(&self, wave: Wave) -> Option<Onset> {
-        let onset = if wave == Wave::P { onset::first_break(self) } else { precursor::shear_onset(self) };
-        onset.filter(|onset| onset.time_s.is_finite() && onset.sigma_s.is_finite())
-    }
-
-    pub(crate) fn pick(&self, wave: Wave, picker: Picker) -> Pick {
-        let Some(onset) = self.onset(wave) else { return Pick::none(NO_ARRIVAL) };
-        if picker == Picker::Auto {
-            return onset.pick();
-        }
-        // These methods have no uncertainty of their own, so their distance from the swing's foot counts towards it.
-        classic::pick(self, picker).map_or(Pick::none("the picker did not trigger"), |time_s| {
-            Pick::at(time_s, onset.sigma_s.hypot(time_s - onset.time_s), PickedBy::Trace)
-        })
-    }
-
-    /// Flags what the samples themselves say against a pick.
-    pub(crate) fn check(&self, trace: &Trace, pick: &mut Pick) {
-        let Some(time_s) = pick.time_s else { return };
-        let half_s = 0.5 * self.period_s();
-        pick.flag_if(is_clipped(&self.raw.values), CLIPPED);
-        pick.flag_if(trace.has_gap(time_s - half_s, time_s + half_s), "samples are missing at the arrival");
-        pick.flag_if(time_s + half_s > self.raw.end_s(), "the arrival runs past the record's end");
-    }
-}
-
-/// The first sample after a burst that begins when the source fires; 0 if there is no such burst.
-fn crosstalk_end(trace: &Trace, fired_s: f64, period: f64) -> usize {
-    let x = &trace.values;
-    let width = ((0.75 * period) as usize).max(FEWEST_SAMPLES / 2);
-    let fired = trace.index(fired_s);
-    if trace.position(fired_s) < -(width as f64) || fired + 2 * width >= x.len() {
-        return 0;
-    }
-    let burst = spread(&x[fired.saturating_sub(width / 4)..fired + width / 3]);
-    let (sums, squares) = (running_sum(x.iter().copied()), running_sum(x.iter().map(|x| x * x)));
-    // A noiseless record has no quietest stretch, so nothing counts as quieter than this.
-    let floor = 1e-4 * peak(x);
-    let loudness = |i: usize| {
-        let mean = (sums[i + width] - sums[i]) / width as f64;
-        ((squares[i + width] - squares[i]) / width as f64 - mean * mean).max(floor * floor).sqrt()
-    };
-    let mut quietest = f64::INFINITY;
-    for now in (fired..x.len() - width).map(loudness) {
-        quietest = quietest.min(now);
-        if now > RISE * quietest && (now > RISE * burst || burst > CROSSTALK_FALL * quietest) {
-            break;
-        }
-    }
-    if burst <= CROSSTALK_FALL * quietest {
-        return 0;
-    }
-    (fired..x.len() - width).find(|&i| loudness(i) <= SETTLED * quietest).map_or(0, |i| i + width / 4)
-}
-
-/// The length of a run of equal values at the start that gives way to noise, not to the arrival.
-fn padding(x: &[f64], period: f64) -> usize {
-    let run = x.iter().take_while(|value| **value == x[0]).count();
-    let width = (period as usize).max(FEWEST_SAMPLES / 2);
-    let Some(next) = x.get(run..run + 2 * width).filter(|_| run > 2) else { return 0 };
-    let (first, second) = (spread(&next[..width]), spread(&next[width..]));
-    let rough = rms(&next.windows(2).map(|x| x[1] - x[0]).collect::<Vec<_>>()) > 0.7 * first;
-    let steady = second < 2.0 * first && first < 2.0 * second;
-    if steady && first < peak(x) * if rough { 0.1 } else { 0.005 } { run } else { 0 }
-}
-
-/// The smallest change between neighbouring samples: the digitiser's step.
-fn least_step(x: &[f64]) -> f64 {
-    x.windows(2).map(|x| (x[1] - x[0]).abs()).filter(|step| *step > 0.0).fold(f64::INFINITY, f64::min)
-}
-
-/// Whether samples pile up at the highest or lowest value. A rounded crest spends no longer on the digitiser's top
-/// step than on the three below it together.
-pub(crate) fn is_clipped(x: &[f64]) -> bool {
-    let (level, reach, step) = (median(x.iter().copied()), spread(x), least_step(x));
-    [1.0, -1.0].into_iter().any(|sign: f64| {
-        let top = x.iter().map(|x| sign * x).fold(f64::MIN, f64::max);
-        let within = |depth: f64| x.iter().filter(|x| top - sign * **x <= depth).count();
-        let flat = x.windows(3).any(|run| run.iter().all(|x| sign * x == top));
-        flat && top - sign * level > reach && within(0.0) > 2 * (within(3.5 * step) - within(0.0))
-    })
 }

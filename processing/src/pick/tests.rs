@@ -108,6 +108,35 @@ fn shear_passes_over_a_precursor_and_needs_none() {
 }
 
 #[test]
+fn a_swing_near_the_noise_is_named_as_the_rival_or_taken() {
+    let record = |seed| sampled(AXIS, 0.02, seed, |t| 0.03 * wavelet(t - ONSET) + wavelet(t - ONSET - 0.5));
+    let picks: Vec<Pick> = (0..100).map(|seed| auto(&record(seed))).collect();
+    let knows = |pick: &&Pick| [pick.time_s, pick.rival_s].iter().flatten().any(|time| *time < ONSET + 0.25);
+    assert!(picks.iter().filter(knows).count() > 50);
+}
+
+#[test]
+fn a_burst_after_a_pre_trigger_that_the_file_does_not_state_is_flagged_and_an_echo_is_not() {
+    let flags = |signal: Signal| auto(&sampled((0.0, 0.025, 2400), 0.003, 1, signal)).flag_set;
+    assert!(flags(&|t| wavelet(3.0 * (t - 20.0)) + 0.5 * wavelet(t - 32.0)).contains(&Flag::MayBeTrigger));
+    assert!(flags(&|t| wavelet(t - 12.0) + 0.3 * wavelet(t - 33.0)).is_empty());
+}
+
+#[test]
+fn picks_at_the_speed_of_sound_in_air_are_flagged() {
+    for (speed_m_s, flagged) in [(340.0, 12), (420.0, 0)] {
+        let offsets_m: Vec<f64> = (2..14).map(|n| 4.0 * f64::from(n)).collect();
+        let trace = |offset_m: &f64| {
+            sampled((0.0, 2.5e-4, 1000), 1e-4, 1, |t| wavelet(90.0 * (t - offset_m / speed_m_s)) / offset_m)
+        };
+        let traces: Vec<Trace> = offsets_m.iter().map(trace).collect();
+        let gather = shot(Kind::Geophone, &traces, Facts::new().with(fact::OFFSET_M, offsets_m));
+        let picks = pick_shot(&gather, &Options::default(), |_| None);
+        assert_eq!(picks.iter().filter(|pick| pick.flag_set.contains(&Flag::AirWave)).count(), flagged);
+    }
+}
+
+#[test]
 fn named_pickers_do_what_their_definitions_say() {
     let ramp = sampled((1.0, 0.01, 1000), 1e-4, 1, |t| (t - 5.0).clamp(0.0, 1.0) * f64::from(t < 7.0));
     let time = |picker, trace: &Trace| pick_trace(trace, &Options { picker, ..Options::default() }).time_s.unwrap();

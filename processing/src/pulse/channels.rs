@@ -1,13 +1,17 @@
 //! Which channel of an oscilloscope is the receiver, and which records the source.
 
 use super::Settings;
-use crate::pick::onset::{crest_after, first_break, foot};
+use crate::flag::Flag;
+use crate::pick::Wave;
 use crate::pick::record::Record;
+use crate::trace::swing::{crest_after, foot};
 use crate::trace::{Trace, argmax, median, peak, rms};
 use sonolith_waveform::Shot;
 
 /// A source starts within this share of the record's length of the trigger.
 const AT_TRIGGER: f64 = 0.02;
+/// A source that starts later is known by being this many times larger than every other channel, and the first.
+const LATE_CONTRAST: f64 = 5.0;
 /// A source is this many times the noise before it.
 const DRIVE_CONTRAST: f64 = 10.0;
 
@@ -23,7 +27,7 @@ pub(super) struct Drive {
 pub(super) struct Channels {
     pub(super) receiver: usize,
     pub(super) drive: Option<Drive>,
-    pub(super) doubt: Option<&'static str>,
+    pub(super) doubt: Option<Flag>,
 }
 
 impl Channels {
@@ -32,20 +36,11 @@ impl Channels {
         let drive_on = |channel: usize| (channel < count).then(|| drive(&Trace::of(shot, channel))).flatten();
         let source = match settings.source_channel {
             Some(channel) => Some((channel, drive_on(channel))),
-            None if count > 1 => {
-                // Crosstalk copies the source to the receiver, but never at its full size.
-                let reach_s = AT_TRIGGER * shot.dt_s() * shot.stream().samples as f64;
-                let others = (0..count).filter(|channel| Some(*channel) != settings.channel);
-                let drives = others.filter_map(|channel| Some((channel, drive_on(channel)?)));
-                let at_trigger = drives.filter(|(_, drive)| drive.start_s.abs() < reach_s);
-                at_trigger
-                    .max_by(|a, b| a.1.height.total_cmp(&b.1.height))
-                    .map(|(channel, drive)| (channel, Some(drive)))
-            }
+            None if count > 1 => source_of(shot, settings.channel).map(|(channel, drive)| (channel, Some(drive))),
             None => None,
         };
         let drive = source.and_then(|source| source.1);
-        let mut doubt = (source.is_some() && drive.is_none()).then_some("the source channel shows no pulse");
+        let mut doubt = (source.is_some() && drive.is_none()).then_some(Flag::SilentSource);
         let others: Vec<usize> =
             (0..count).filter(|channel| source.is_none_or(|source| source.0 != *channel)).collect();
         let receiver = settings.channel.unwrap_or_else(|| {
@@ -53,16 +48,35 @@ impl Channels {
                 return others.first().copied().unwrap_or(count);
             }
             let arrives = |channel: &usize| {
-                Record::new(&Trace::of(shot, *channel), Some(0.0)).is_ok_and(|record| first_break(&record).is_some())
+                let record =
+                    Record::new(&Trace::of(shot, *channel), Some(drive.map_or(0.0, |one| one.start_s)), Wave::P);
+                record.is_ok_and(|record| record.posterior.onset().is_some())
             };
             let live: Vec<usize> = others.iter().copied().filter(arrives).take(2).collect();
             if live.len() > 1 {
-                doubt = Some("several channels hold an arrival: choose with --channel and --source-channel");
+                doubt = Some(Flag::SeveralChannels);
             }
             live.first().copied().unwrap_or(others[0])
         });
         Self { receiver, drive, doubt }
     }
+}
+
+/// The channel that records the source, if one does. `receiver` is known not to.
+fn source_of(shot: &Shot, receiver: Option<usize>) -> Option<(usize, Drive)> {
+    let on_channel = |channel: usize| Some((channel, drive(&Trace::of(shot, channel))?));
+    let drives: Vec<(usize, Drive)> = (0..shot.stream().channels).filter_map(on_channel).collect();
+    let reach_s = AT_TRIGGER * shot.dt_s() * shot.stream().samples as f64;
+    let is_source = |(channel, source): &&(usize, Drive)| {
+        let mut others = drives.iter().filter(|(other, _)| other != channel).map(|(_, other)| other).peekable();
+        // A receiver beside an empty channel is the largest too, so a late source needs an arrival to precede.
+        let leads = others.peek().is_some()
+            && others
+                .all(|other| source.height > LATE_CONTRAST * other.height && source.start_s < other.start_s + reach_s);
+        Some(*channel) != receiver && (source.start_s.abs() < reach_s || leads)
+    };
+    // Crosstalk copies the source to the receiver, but never at its full size.
+    drives.iter().filter(is_source).max_by(|a, b| a.1.height.total_cmp(&b.1.height)).copied()
 }
 
 /// The first large edge of a trace that is quiet before it.
@@ -79,7 +93,7 @@ fn drive(trace: &Trace) -> Option<Drive> {
     let crest = crest_after(&x, risen, noise);
     let against = |x_at: &f64| -x_at * x[crest].signum();
     let trough = crest + argmax(x[crest..x.len().min(crest + 10 * (crest - risen + 1))].iter().map(against));
-    let start_s = foot(&trace, &x, crest, noise).time_s;
+    let start_s = trace.time_s(foot(&x, crest));
     let period_s = (against(&x[trough]) > 0.5 * height).then(|| 4.0 * (trace.time_s(crest as f64) - start_s));
     Some(Drive { start_s, period_s, height })
 }

@@ -1,34 +1,87 @@
 //! The time that a pulse spends in the transducers, end caps and electronics.
 
 use super::{Settings, measure};
+use crate::flag::{Flag, Flags};
+use crate::pick::{UserPick, Wave};
 use crate::trace::fit::Line;
-use crate::trace::{mean, rms, spread};
+use crate::trace::{mean, rms, standard_deviation};
 use sonolith_waveform::{Estimate, Shot, fact};
 
-/// The system delay: the arrival time at zero length.
+/// The P and S velocities of the usual standards, in m/s, as handbooks of ultrasonic testing round them:
+/// acrylic, PEEK, brass, copper, glass, steel, fused silica, titanium, aluminium.
+const STANDARDS_M_S: [(f64, f64); 9] = [
+    (2730.0, 1380.0),
+    (2560.0, 1130.0),
+    (4400.0, 2110.0),
+    (4730.0, 2300.0),
+    (5650.0, 3420.0),
+    (5850.0, 3190.0),
+    (5970.0, 3760.0),
+    (6110.0, 3140.0),
+    (6370.0, 3120.0),
+];
+/// Grades of one material differ by about this share.
+const GRADES: f64 = 0.04;
+
+/// A system delay, with the doubts of the records that it came from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The wave that it was measured with.
+    pub wave: Wave,
+    /// The arrival time at zero length.
+    pub delay_s: Estimate,
+    /// Why it is doubtful.
+    pub flag_set: Flags,
+}
+
+/// The system delay alone; see [`calibrate`].
+///
+/// # Errors
+/// As for [`calibrate`].
+pub fn system_delay(shots: &[Shot], settings: &Settings) -> Result<Estimate, String> {
+    Ok(calibrate(shots, settings, |_, _| None)?.delay_s)
+}
+
+/// The system delay of one wave: the arrival time at zero length.
 ///
 /// Each shot carries its `length_m`. Face-to-face records, of length 0, give the delay directly; standards of one
-/// material and several lengths give it by regression.
+/// material and several lengths give it by regression. `own` gives the user's picks, as for [`measure`].
 ///
 /// # Errors
 /// A record has no length or no arrival, or the lengths do not determine a delay.
-pub fn system_delay(shots: &[Shot], settings: &Settings) -> Result<Estimate, String> {
-    let settings = Settings { references: Vec::new(), ..settings.clone() };
-    let mut points = Vec::new();
-    for (number, (shot, row)) in (1..).zip(shots.iter().zip(measure(shots, &settings, |_, _| None))) {
-        let length_m = shot.number(fact::LENGTH_M).ok_or_else(|| format!("record {number} has no length"))?;
-        points.push((length_m, row.arrival_s().ok_or_else(|| format!("record {number}: {}", row.flags.join("; ")))?));
+pub fn calibrate(
+    shots: &[Shot],
+    settings: &Settings,
+    own: impl Fn(usize, usize) -> Option<UserPick> + Sync,
+) -> Result<Calibration, String> {
+    let settings = Settings { references: Vec::new(), calibrations: Vec::new(), ..settings.clone() };
+    let rows = measure(shots, &settings, own);
+    let wave = rows.first().map(|row| row.wave).unwrap_or_default();
+    let (mut lengths_m, mut times_s, mut sigmas_s, mut flag_set) =
+        (Vec::new(), Vec::new(), Vec::new(), Flags::default());
+    for (number, (shot, row)) in (1..).zip(shots.iter().zip(&rows)) {
+        lengths_m.push(shot.number(fact::LENGTH_M).ok_or_else(|| format!("record {number} has no length"))?);
+        let arrival = row.arrival_s().ok_or_else(|| format!("record {number}: {}", row.flags.join("; ")))?;
+        times_s.push(arrival.value);
+        sigmas_s.push(arrival.sigma);
+        flag_set.raise_all(row.pick.flag_set.doubts());
     }
-    let pick_sigma = rms(&points.iter().map(|point| point.1.sigma).collect::<Vec<_>>());
-    if !points.is_empty() && points.iter().all(|point| point.0 == 0.0) {
+    let pick_sigma_s = rms(&sigmas_s);
+    if !rows.is_empty() && lengths_m.iter().all(|length_m| *length_m == 0.0) {
         // Records that disagree were coupled or loaded differently, and the sample's may be like any of them.
-        let times: Vec<f64> = points.iter().map(|point| point.1.value).collect();
-        return Ok(Estimate::new(mean(&times), pick_sigma.max(spread(&times))));
+        let delay_s = Estimate::new(mean(&times_s), pick_sigma_s.max(standard_deviation(&times_s)));
+        return Ok(Calibration { wave, delay_s, flag_set });
     }
-    let line = Line::fit(points.iter().map(|(length_m, time)| (*length_m, time.value, 1.0)))
+    let line = Line::fit(lengths_m.iter().zip(&times_s).map(|(length_m, time_s)| (*length_m, *time_s, 1.0)))
         .ok_or("a regression needs standards of at least two lengths")?;
-    if line.slope <= 0.0 {
+    if line.slope() <= 0.0 {
         return Err("the longer standards do not arrive later; check their lengths".into());
     }
-    Ok(Estimate::new(line.at(0.0), line.sigma_at(0.0, line.misfit.max(pick_sigma * pick_sigma))))
+    let variance = line.scatter().max(pick_sigma_s.powi(2));
+    let velocity_m_s = line.slope().recip();
+    let allowed = GRADES + 2.0 * line.slope_sigma(variance) / line.slope();
+    let is_usual = |(vp, vs): &(f64, f64)| (velocity_m_s / if wave == Wave::P { vp } else { vs } - 1.0).abs() < allowed;
+    flag_set.raise_if(!STANDARDS_M_S.iter().any(is_usual), Flag::StandardVelocity(velocity_m_s));
+    Ok(Calibration { wave, delay_s: Estimate::new(line.at(0.0), line.sigma_at(0.0, variance)), flag_set })
 }

@@ -5,19 +5,23 @@
 
 mod channels;
 mod delay;
+mod joining;
+mod other_waves;
 mod ratio;
 mod reference;
 mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use delay::system_delay;
+pub use delay::{Calibration, calibrate, system_delay};
 pub use ratio::{RatioPoint, SpectralRatio};
 pub use reference::{Comparison, Medium, Reference, Tank};
 pub use steps::{Step, steps};
 
+use crate::flag::{Flag, Flags};
 use crate::pick::record::Record;
-use crate::pick::{self, POSSIBLE_M_S, Pick, Picker, UserPick, Wave, series};
+use crate::pick::series::{self, Aligned};
+use crate::pick::{self, POSSIBLE_M_S, Pick, Picker, UserPick, Wave};
 use crate::trace::{Trace, label};
 use channels::Channels;
 use rayon::prelude::*;
@@ -54,6 +58,8 @@ pub struct Settings {
     pub source_channel: Option<usize>,
     /// References to compare with, one for each wave.
     pub references: Vec<Reference>,
+    /// Calibrations, one for each wave. Each gives its delay to the shots that state none, and its doubts to all.
+    pub calibrations: Vec<Calibration>,
     /// How the comparison is made.
     pub comparison: Comparison,
 }
@@ -83,6 +89,8 @@ pub struct Measurement {
     /// The factor that brings a velocity in a tank to the stated temperature.
     pub temperature_factor: Option<f64>,
     /// Why a value is missing or doubtful.
+    pub flag_set: Flags,
+    /// The same in words.
     pub flags: Vec<String>,
 }
 
@@ -97,17 +105,18 @@ impl Measurement {
 struct Prepared {
     wave: Wave,
     channels: Channels,
-    record: Result<Record, &'static str>,
+    record: Result<Record, Flag>,
 }
 
 impl Prepared {
     fn new(shot: &Shot, settings: &Settings) -> Self {
         let channels = Channels::find(shot, settings);
         let fired_s = channels.drive.map_or(0.0, |drive| drive.start_s);
+        let wave = settings.pick.wave.or(Wave::of(shot)).unwrap_or_default();
         let record = received(shot, &channels)
-            .ok_or("the record has no such channel")
-            .and_then(|trace| Record::new(&settings.pick.searched(&trace), Some(fired_s)));
-        Self { wave: settings.pick.wave.or(Wave::of(shot)).unwrap_or_default(), channels, record }
+            .ok_or(Flag::NoSuchChannel)
+            .and_then(|trace| Record::new(&settings.pick.searched(&trace), Some(fired_s), wave));
+        Self { wave, channels, record }
     }
 }
 
@@ -116,7 +125,8 @@ fn received(shot: &Shot, channels: &Channels) -> Option<Trace> {
     (channels.receiver < shot.stream().channels).then(|| Trace::of(shot, channels.receiver))
 }
 
-/// Measures each shot. Those of one sample, direction and wave are a series, in the order given.
+/// Measures each shot. Those of one sample, direction and wave are a series, in the order given. An S record
+/// is also weighed against the P record and the other polarisation of its step.
 ///
 /// `own` gives the user's pick for a shot and a channel, both counted from 0. It wins, and changes no other row.
 pub fn measure(
@@ -124,45 +134,73 @@ pub fn measure(
     settings: &Settings,
     own: impl Fn(usize, usize) -> Option<UserPick> + Sync,
 ) -> Vec<Measurement> {
-    let prepared: Vec<Prepared> = shots.par_iter().map(|shot| Prepared::new(shot, settings)).collect();
-    let mut picks: Vec<(Pick, Option<Estimate>)> = vec![Default::default(); shots.len()];
-    for members in series_of(shots, &prepared, settings) {
-        let wave = prepared[members[0]].wave;
-        let records: Vec<&Record> = members.iter().filter_map(|&i| prepared[i].record.as_ref().ok()).collect();
-        if let [record] = records[..] {
-            picks[members[0]].0 = record.pick(wave, settings.pick.picker);
-            continue;
-        }
-        let onsets: Vec<_> = records.par_iter().map(|record| record.onset(wave)).collect();
-        for (&i, aligned) in members.iter().zip(series::align(&records, &onsets, wave)) {
-            picks[i] = (aligned.pick, aligned.change_s);
-        }
+    let mut prepared: Vec<Prepared> = shots.par_iter().map(|shot| Prepared::new(shot, settings)).collect();
+    if !settings.pick.independent {
+        other_waves::weigh_shear(shots, &mut prepared);
     }
-    let finish = |(i, (prepared, (mut pick, mut change_s))): (usize, (Prepared, (Pick, _)))| {
-        let trace = received(&shots[i], &prepared.channels).unwrap_or(Trace::new(0.0, shots[i].dt_s(), Vec::new()));
-        match (own(i, prepared.channels.receiver), &prepared.record) {
-            (Some(own), _) => (pick, change_s) = (Pick::by_user(own, &trace), None),
-            (None, Err(reason)) => pick = Pick::none(reason),
-            (None, Ok(_)) => {}
-        }
-        prepared.record.iter().for_each(|record| record.check(&trace, &mut pick));
-        let mut measurement = Measurement {
-            wave: prepared.wave,
-            channel: prepared.channels.receiver,
-            trace,
-            source_time_s: prepared.channels.drive.map(|drive| drive.start_s),
-            flags: pick.flags.iter().cloned().chain(prepared.channels.doubt.map(String::from)).collect(),
-            pick,
-            change_s,
-            delay_s: None,
-            velocity_m_s: None,
-            ratio: None,
-            temperature_factor: None,
-        };
-        derive(&mut measurement, &shots[i], prepared.record.as_ref().ok(), &prepared.channels, settings);
-        measurement
+    let series = series_of(shots, &prepared, settings);
+    let found: Vec<_> = series.par_iter().map(|members| pick_series(members, shots, &prepared, settings)).collect();
+    let mut picks = vec![Aligned::default(); shots.len()];
+    for (&i, aligned) in series.iter().flatten().zip(found.into_iter().flatten()) {
+        picks[i] = aligned;
+    }
+    let finish = |(i, (prepared, aligned)): (usize, (Prepared, Aligned))| {
+        let own = own(i, prepared.channels.receiver);
+        measurement(&shots[i], &prepared, aligned, own, settings)
     };
     prepared.into_par_iter().zip(picks).enumerate().map(finish).collect()
+}
+
+fn pick_series(members: &[usize], shots: &[Shot], prepared: &[Prepared], settings: &Settings) -> Vec<Aligned> {
+    let records: Vec<&Record> = members.iter().filter_map(|&i| prepared[i].record.as_ref().ok()).collect();
+    if let [record] = records[..] {
+        return vec![Aligned { pick: record.pick(settings.pick.picker), change_s: None }];
+    }
+    let mut aligned = series::align(&records);
+    let is_assumed = |&i: &usize| settings.pick.wave.or(Wave::of(&shots[i])).is_none();
+    // Without one length, the records may as well be of different samples.
+    let one_sample = shots[members[0]].number(fact::LENGTH_M).is_some();
+    let linked: Vec<bool> = aligned.iter().map(|one| one.change_s.is_some()).collect();
+    if one_sample && members.iter().all(is_assumed) && other_waves::mixes_waves(&records, &linked) {
+        aligned.iter_mut().for_each(|one| one.pick.flag(Flag::MixedWaves));
+    }
+    aligned
+}
+
+/// A shot's row, from its automatic pick or the user's.
+fn measurement(
+    shot: &Shot,
+    prepared: &Prepared,
+    aligned: Aligned,
+    own: Option<UserPick>,
+    settings: &Settings,
+) -> Measurement {
+    let Prepared { wave, channels, record } = prepared;
+    let trace = received(shot, channels).unwrap_or(Trace::new(0.0, shot.dt_s(), Vec::new()));
+    let (mut pick, change_s) = match (own, record) {
+        (Some(own), _) => (Pick::by_user(own, &trace, record.as_ref().ok().map(Record::period_s)), None),
+        (None, Err(reason)) => (Pick::none(reason.clone()), None),
+        (None, Ok(_)) => (aligned.pick, aligned.change_s),
+    };
+    record.iter().for_each(|record| record.check(&trace, &mut pick));
+    let mut row = Measurement {
+        wave: *wave,
+        channel: channels.receiver,
+        trace,
+        source_time_s: channels.drive.map(|drive| drive.start_s),
+        flag_set: pick.flag_set.clone(),
+        flags: Vec::new(),
+        pick,
+        change_s,
+        delay_s: None,
+        velocity_m_s: None,
+        ratio: None,
+        temperature_factor: None,
+    };
+    row.flag_set.raise_all(channels.doubt.clone());
+    derive(&mut row, shot, record.as_ref().ok(), channels, settings);
+    row.flags = row.flag_set.words();
+    row
 }
 
 /// The usable shots, by series.
@@ -196,14 +234,18 @@ fn derive(row: &mut Measurement, shot: &Shot, record: Option<&Record>, channels:
     let Some(arrival) = row.arrival_s() else { return };
     let period_s = channels.drive.and_then(|drive| drive.period_s).unwrap_or(0.0);
     if row.wave != Wave::P && arrival.value < NEAR_FIELD_WAVELENGTHS * period_s {
-        row.flags.push("near field: the path is under two wavelengths".into());
+        row.flag_set.raise(Flag::NearField);
     }
     let reference = settings.references.iter().filter(|reference| reference.serves(row.wave));
     let reference = reference.min_by_key(|reference| reference.wave() != Some(row.wave));
     if reference.is_none() && !settings.references.is_empty() {
-        row.flags.push(format!("no reference for {}", row.wave.name()));
+        row.flag_set.raise(Flag::NoReference(row.wave));
     }
-    let stated = estimate(shot, fact::DELAY_S, DELAY_SIGMA_S);
+    let calibrations = settings.calibrations.iter().filter(|one| (one.wave == Wave::P) == (row.wave == Wave::P));
+    let calibration = calibrations.min_by_key(|one| one.wave != row.wave);
+    let doubts = calibration.iter().flat_map(|calibration| calibration.flag_set.doubts());
+    row.flag_set.raise_all(doubts.map(|flag| Flag::OfCalibration(flag.into())));
+    let stated = estimate(shot, fact::DELAY_S, DELAY_SIGMA_S).or(calibration.map(|one| one.delay_s));
     let delay = match reference {
         Some(reference) if reference.is_tank() => reference.delay_s(shot),
         _ => stated.or_else(|| reference?.delay_s(shot)),
@@ -213,17 +255,17 @@ fn derive(row: &mut Measurement, shot: &Shot, record: Option<&Record>, channels:
     let travel = Estimate::new(arrival.value - taken.value, arrival.sigma.hypot(taken.sigma));
     let length = estimate(shot, fact::LENGTH_M, LENGTH_SIGMA_M).filter(|length| length.value > 0.0);
     if travel.value <= 0.0 {
-        return row.flags.push("the pick is earlier than the delay".into());
+        return row.flag_set.raise(Flag::BeforeDelay);
     }
-    let Some(length) = length else { return row.flags.push("no length given".into()) };
+    let Some(length) = length else { return row.flag_set.raise(Flag::NoLength) };
     let velocity = length.value / travel.value;
     let relative = (length.sigma / length.value).hypot(travel.sigma / travel.value);
     row.velocity_m_s = Some(Estimate::new(velocity, velocity * relative));
     if !POSSIBLE_M_S.contains(&velocity) {
-        row.flags.push("no material has this velocity: check the length, the delay and the time unit".into());
+        row.flag_set.raise(Flag::ImpossibleVelocity);
     }
     if delay.is_none() && row.source_time_s.is_none() {
-        row.flags.push("no delay given, so none is taken off".into());
+        row.flag_set.raise(Flag::NoDelay);
     }
     if let Some((reference, record)) = reference.zip(record) {
         reference.compare(row, shot, record, length, &settings.comparison);

@@ -5,6 +5,7 @@
 //! slope of the log ratio. A burst has no slope, and its Q comes from the amplitude.
 
 use super::Comparison;
+use crate::flag::{Flag, Flags};
 use crate::pick::record::Record;
 use crate::trace::fit::{Line, detrended};
 use crate::trace::spectrum::{Window, fourier, unwrapped};
@@ -132,15 +133,15 @@ pub(super) fn spectral_ratio(
     reference: &Arrival,
     paths: &Paths,
     how: &Comparison,
-    flags: &mut Vec<String>,
-) -> Result<SpectralRatio, String> {
+    flags: &mut Flags,
+) -> Result<SpectralRatio, Flag> {
     let period_s = sample.record.period_s().max(reference.record.period_s());
     let (duration_s, burst) = duration(sample, reference, paths, how, period_s);
     if duration_s < 1.5 * period_s {
-        flags.push("an echo or the record's end cuts the pulse short".into());
+        flags.raise(Flag::PulseCutShort);
     }
     if duration_s < 0.5 * period_s {
-        return Err("too little of the pulse for a spectrum".into());
+        return Err(Flag::PulseTooShort);
     }
     let arrivals = [sample, reference];
     let cuts = arrivals.map(|arrival| arrival.window(duration_s, period_s).cut(&arrival.record.raw));
@@ -170,7 +171,7 @@ pub(super) fn spectral_ratio(
     let mut bins: Vec<Bin> = widest.iter().flatten().copied().collect();
     let nyquist_hz = 0.5 / cuts[0].dt_s.max(cuts[1].dt_s);
     if high_hz <= low_hz || bins.len() < POINTS / 8 || high_hz > nyquist_hz {
-        return Err("no band in which both the sample and the reference stand above their noise".into());
+        return Err(Flag::NoBand);
     }
     let mut last = 0.0;
     for bin in &mut bins {
@@ -180,12 +181,12 @@ pub(super) fn spectral_ratio(
     let band_hz = (bins[0].hz, bins[bins.len() - 1].hz);
     let frequency_hz = how.frequency_hz.unwrap_or(spectra[0].peak_hz().clamp(band_hz.0, band_hz.1));
     if !(band_hz.0..=band_hz.1).contains(&frequency_hz) {
-        flags.push("the frequency is outside the usable band, so its values are extrapolated".into());
+        flags.raise(Flag::Extrapolated);
     }
     // Neighbouring bins share their noise: only one in this many is independent.
     let oversampling = (bins.len() as f64 / ((band_hz.1 - band_hz.0) * duration_s)).clamp(1.0, bins.len() as f64);
     let fit = Fit { bins, frequency_hz, oversampling, paths };
-    let (phase_velocity_m_s, loss, points) = fit.solve(burst, flags).ok_or("the spectral ratio fits no travel time")?;
+    let (phase_velocity_m_s, loss, points) = fit.solve(burst, flags).ok_or(Flag::NoTravelTime)?;
     let q = quality(loss, flags);
     let [sample_spectrum, reference] = spectra;
     Ok(SpectralRatio {
@@ -218,13 +219,13 @@ fn duration(sample: &Arrival, reference: &Arrival, paths: &Paths, how: &Comparis
 }
 
 /// Q from the loss in nepers per radian, if that differs from none.
-fn quality(loss: Estimate, flags: &mut Vec<String>) -> Option<Estimate> {
+fn quality(loss: Estimate, flags: &mut Flags) -> Option<Estimate> {
     if !(loss.value > 2.0 * loss.sigma && loss.value < 1.0) {
-        flags.push("no Q: the loss against the reference cannot be measured".into());
+        flags.raise(Flag::NoQ);
         return None;
     }
     if loss.sigma > UNCERTAIN_Q * loss.value {
-        flags.push("Q is poorly determined".into());
+        flags.raise(Flag::PoorQ);
     }
     let q = 1.0 / (2.0 * loss.value.atan()).tan();
     Some(Estimate::new(q, q * loss.sigma / loss.value))
@@ -239,7 +240,7 @@ struct Fit<'a> {
 
 impl Fit<'_> {
     /// The phase velocity, the loss in nepers per radian, and the points behind them.
-    fn solve(&self, burst: bool, flags: &mut Vec<String>) -> Option<(Estimate, Estimate, Vec<RatioPoint>)> {
+    fn solve(&self, burst: bool, flags: &mut Flags) -> Option<(Estimate, Estimate, Vec<RatioPoint>)> {
         let Self { bins, frequency_hz, oversampling, paths } = self;
         let strongest = bins[argmax(bins.iter().map(|bin| bin.weight))];
         // Whole turns by first breaks, which is all that a burst offers.
@@ -265,8 +266,8 @@ impl Fit<'_> {
                 loss = Estimate::new((level - strongest.log_ratio) / turned, strongest.weight.powf(-0.5) / turned);
             } else {
                 let line = line(|bin| bin.log_ratio)?;
-                let sigma = line.slope_sigma(line.misfit.max(1.0) * oversampling);
-                (loss, level) = (Estimate::new(-line.slope / phase.value, sigma / phase.value), line.at(0.0));
+                let sigma = line.slope_sigma(line.scatter().max(1.0) * oversampling);
+                (loss, level) = (Estimate::new(-line.slope() / phase.value, sigma / phase.value), line.at(0.0));
             }
         }
         let point = |(bin, x): (&Bin, &f64)| RatioPoint {
@@ -277,20 +278,13 @@ impl Fit<'_> {
         };
         let points: Vec<RatioPoint> = bins.iter().zip(&shape).map(point).collect();
         let misfit: Vec<f64> = points.iter().map(|point| point.log_ratio - point.fitted_log_ratio).collect();
-        let mut flag_if = |holds: bool, flag: &str| flags.extend(holds.then(|| flag.to_string()));
-        flag_if(
-            !burst && rms(&misfit) > POOR_FIT_NP,
-            "the spectral ratio is not straight: another arrival may be in the window",
-        );
-        flag_if(
-            burst && paths.transmission.is_none(),
-            "a burst's Q counts the loss at the sample's faces as attenuation",
-        );
-        flag_if(reversed, "the sample's polarity is opposite to the reference's");
+        flags.raise_if(!burst && rms(&misfit) > POOR_FIT_NP, Flag::BentRatio);
+        flags.raise_if(burst && paths.transmission.is_none(), Flag::BurstFaces);
+        flags.raise_if(reversed, Flag::OppositePolarity);
         // Dispersion lets the first break lead the phase, by more the more the sample absorbs.
         let lag = phase.value - TAU * frequency_hz * paths.rough_travel_s;
         let slipped = lag < -0.5 * PI || lag > 0.5 * PI + 4.0 * loss.value.max(0.0) * phase.value;
-        flag_if(slipped, "phase and first break disagree: the phase velocity may be a cycle out");
+        flags.raise_if(slipped, Flag::CycleSlip);
         let velocity = TAU * frequency_hz * paths.length.value / phase.value;
         let relative = (phase.sigma / phase.value).hypot(paths.length.sigma / paths.length.value);
         (phase.value > 0.0).then_some((Estimate::new(velocity, velocity * relative), loss, points))

@@ -2,6 +2,7 @@
 
 use super::ratio::{Arrival, Paths, spectral_ratio};
 use super::{Measurement, Prepared, Settings};
+use crate::flag::Flag;
 use crate::pick::record::Record;
 use crate::pick::{POSSIBLE_M_S, Pick, Picker, UserPick, Wave};
 use crate::trace::Trace;
@@ -103,10 +104,12 @@ impl Reference {
         let mut settings = settings.clone();
         (settings.pick.after_s, settings.pick.before_s) = (None, None);
         settings.pick.wave = Wave::of(shot).or(settings.pick.wave);
-        let Prepared { wave, channels, record } = Prepared::new(shot, &settings);
-        let (record, trace) = (record?, Trace::of(shot, channels.receiver));
-        let mut pick =
-            own(channels.receiver).map_or_else(|| record.pick(wave, Picker::Auto), |own| Pick::by_user(own, &trace));
+        let Prepared { channels, record, .. } = Prepared::new(shot, &settings);
+        let (record, trace) = (record.map_err(|reason| reason.to_string())?, Trace::of(shot, channels.receiver));
+        let mut pick = match own(channels.receiver) {
+            Some(own) => Pick::by_user(own, &trace, Some(record.period_s())),
+            None => record.pick(Picker::Auto),
+        };
         record.check(&trace, &mut pick);
         let source_time_s = channels.drive.map_or(0.0, |drive| drive.start_s);
         let time_s = pick.time_s.ok_or_else(|| pick.flags.join("; "))?;
@@ -163,16 +166,16 @@ impl Reference {
         how: &Comparison,
     ) {
         let (Some(arrival), Some(travel_s)) = (row.arrival_s(), self.travel_s(shot)) else { return };
-        row.flags.extend(self.pick.flags.iter().map(|flag| format!("reference: {flag}")));
+        row.flag_set.raise_all(self.pick.flag_set.iter().map(|flag| Flag::OfReference(flag.clone().into())));
         let delays = shot.number(fact::DELAY_S).zip(self.stated_delay_s).filter(|_| !self.is_tank());
         let extra_delay_s = delays.map_or(0.0, |(sample, reference)| sample - reference);
         // A standard whose length or velocity is wrong shows as a delay that no transducer has.
         if self.arrival.value - travel_s < -record.period_s() && !self.is_tank() {
-            row.flags.push("the reference arrives sooner than its length and velocity allow".into());
+            row.flag_set.raise(Flag::ReferenceTooSoon);
         }
         let rough_travel_s = travel_s + arrival.value - self.arrival.value - extra_delay_s;
         if rough_travel_s <= 0.0 {
-            return row.flags.push("the pick is earlier than the reference allows".into());
+            return row.flag_set.raise(Flag::BeforeReference);
         }
         let velocity = length.value / rough_travel_s;
         let (reference_q, sweeps_m2_s, transmission) = match self.medium {
@@ -194,30 +197,28 @@ impl Reference {
             Paths { length, reference_travel_s: travel_s, rough_travel_s, reference_q, sweeps_m2_s, transmission };
         let sample = Arrival { record, onset_s: arrival.value + row.source_time_s.unwrap_or(0.0) };
         let reference = Arrival { record: &self.record, onset_s: self.arrival.value + self.source_time_s };
-        match spectral_ratio(&sample, &reference, &paths, how, &mut row.flags) {
+        match spectral_ratio(&sample, &reference, &paths, how, &mut row.flag_set) {
             Ok(ratio) => {
                 if !POSSIBLE_M_S.contains(&ratio.phase_velocity_m_s.value) {
-                    row.flags
-                        .push("no material has this phase velocity: check the reference's length and velocity".into());
+                    row.flag_set.raise(Flag::ImpossiblePhaseVelocity);
                 }
                 row.ratio = Some(ratio);
             }
-            Err(reason) => row.flags.push(reason),
+            Err(reason) => row.flag_set.raise(reason),
         }
     }
 
     fn correct_temperature(&self, row: &mut Measurement, shot: &Shot, tank: &Tank) {
         let own_c = shot.number(fact::TEMPERATURE_C);
         if own_c.zip(self.temperature_c).is_some_and(|(own, water)| (own - water).abs() > SAME_TEMPERATURE_C) {
-            row.flags.push("the tank's temperature differs from the reference's".into());
+            row.flag_set.raise(Flag::TankTemperature);
         }
         let Some(to_c) = tank.to_temperature_c else { return };
         let speed = |temperature_c: f64| water_speed_m_s(temperature_c, tank.pore_salinity_ppt);
         let from = own_c.or(self.temperature_c).and_then(speed);
         row.temperature_factor = speed(to_c).zip(from).map(|(to, from)| to / from);
         if row.temperature_factor.is_none() {
-            row.flags
-                .push("no temperature correction: a temperature is missing or outside the water model's range".into());
+            row.flag_set.raise(Flag::NoTemperatureCorrection);
         }
     }
 }

@@ -1,10 +1,15 @@
 //! P and S records joined at each step of a campaign.
 
+use super::joining::{self, Visit};
 use super::{DENSITY_SIGMA_KG_M3, DIRECTION, LENGTH_SIGMA_M, Measurement, SAMPLE, STEP, estimate, label};
+use crate::flag::{Flag, Flags};
 use crate::pick::Wave;
 use sonolith_moduli::{Moduli, Uncertain, poisson};
 use sonolith_waveform::{Estimate, Shot, fact};
 use std::collections::BTreeMap;
+
+/// Only strongly foliated rock splits shear by more than this share.
+const MOST_SPLITTING: f64 = 0.25;
 
 /// One sample in one direction under one set of conditions.
 #[derive(Debug, Clone, Default)]
@@ -37,57 +42,39 @@ pub struct Step {
     /// Poisson's ratio, which needs no density.
     pub poisson: Option<Estimate>,
     /// Why a value is missing or doubtful.
+    pub flag_set: Flags,
+    /// The same in words.
     pub flags: Vec<String>,
 }
 
 /// Joins the measurements of `shots` into steps, in the order in which they first appear.
 ///
-/// Records of one sample and direction belong together if they name the same step; else if they have the same
-/// pressure, the first visit with the first and the return with the return; else, if no pressure is shared and
-/// each wave has as many records, by their order.
+/// Records of one sample and direction belong together if they name the same step. Otherwise each is joined to the
+/// nearest pressure on the same branch of loading or, with no pressures, by its order.
 pub fn steps(shots: &[Shot], rows: &[Measurement]) -> Vec<Step> {
-    let mut paths: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    (0..shots.len())
-        .for_each(|i| paths.entry((label(&shots[i], SAMPLE), label(&shots[i], DIRECTION))).or_default().push(i));
+    let waves: Vec<Wave> = rows.iter().map(|row| row.wave).collect();
+    let highest_pa = shots.iter().filter_map(|shot| shot.number(fact::PRESSURE_PA)).fold(0.0, f64::max);
     let mut steps = Vec::new();
-    for ((sample, direction), members) in paths {
-        let by_order = joins_by_order(shots, rows, &members);
-        let (mut visits, mut joined) = (BTreeMap::new(), BTreeMap::<_, BTreeMap<Wave, usize>>::new());
-        for i in members {
-            let named = label(&shots[i], STEP);
-            let pressure =
-                if named.is_empty() && !by_order { label(&shots[i], fact::PRESSURE_PA) } else { String::new() };
-            let visit = visits.entry((named.clone(), pressure.clone(), rows[i].wave)).or_insert(0usize);
-            *visit += 1;
-            joined.entry((named, pressure, *visit)).or_default().insert(rows[i].wave, i);
-        }
-        let mut joined: Vec<_> = joined.into_iter().collect();
-        joined.sort_by_key(|(_, members)| members.values().min().copied());
-        for (number, (key, members)) in (1..).zip(joined) {
-            let step = if key.0.is_empty() { format!("{number}") } else { key.0.clone() };
-            let (sample, direction) = (sample.clone(), direction.clone());
-            steps.push((key, Step { sample, direction, step, shots: members, ..Step::default() }.solved(shots, rows)));
+    for path in joining::waves_by_step(shots, &waves) {
+        for (number, members) in (1..).zip(path) {
+            let first = &shots[*members.values().next().expect("a step has a record")];
+            let name = Some(label(first, STEP)).filter(|name| !name.is_empty()).unwrap_or_else(|| format!("{number}"));
+            let (sample, direction) = (label(first, SAMPLE), label(first, DIRECTION));
+            let mut step = Step { sample, direction, step: name, shots: members, ..Step::default() };
+            step.solve(shots, rows, highest_pa);
+            step.flags = step.flag_set.words();
+            steps.push(step);
         }
     }
-    compare_directions(&mut steps);
-    let mut steps: Vec<Step> = steps.into_iter().map(|(_, step)| step).collect();
     steps.sort_by_key(|step| step.shots.values().min().copied());
+    for members in directions_by_step(&steps, shots) {
+        compare_directions(&mut steps, &members, highest_pa);
+    }
     steps
 }
 
-/// Whether the waves were fired in turn while the load kept changing.
-fn joins_by_order(shots: &[Shot], rows: &[Measurement], members: &[usize]) -> bool {
-    let (mut counts, mut first_wave, mut shared) = (BTreeMap::new(), BTreeMap::new(), 0);
-    for &i in members {
-        *counts.entry(rows[i].wave).or_insert(0) += 1;
-        shared +=
-            usize::from(*first_wave.entry(label(&shots[i], fact::PRESSURE_PA)).or_insert(rows[i].wave) != rows[i].wave);
-    }
-    shared == 0 && counts.len() > 1 && counts.values().min() == counts.values().max()
-}
-
 impl Step {
-    fn solved(mut self, shots: &[Shot], rows: &[Measurement]) -> Self {
+    fn solve(&mut self, shots: &[Shot], rows: &[Measurement], highest_pa: f64) {
         let members = || self.shots.values().map(|&i| &shots[i]);
         let pressures: Vec<f64> = members().filter_map(|shot| shot.number(fact::PRESSURE_PA)).collect();
         let density = members().find_map(|shot| estimate(shot, fact::DENSITY_KG_M3, DENSITY_SIGMA_KG_M3));
@@ -108,18 +95,21 @@ impl Step {
         self.splitting =
             pair.map(|(a, b)| contrast(Estimate::new(a.value, timed(a).sigma), Estimate::new(b.value, timed(b).sigma)));
         for (wave, &i) in &self.shots {
-            self.flags.extend(rows[i].flags.iter().map(|flag| format!("{}: {flag}", wave.name())));
+            let flags = rows[i].flag_set.as_worded(&rows[i].flags);
+            self.flag_set.raise_all(flags.into_iter().map(|flag| Flag::OfWave(*wave, flag.into())));
         }
+        self.flag_set.raise_if(joining::differ(&pressures, highest_pa), Flag::PressuresDiffer);
+        let split_widely = self.splitting.is_some_and(|splitting| splitting.value.abs() > MOST_SPLITTING);
+        self.flag_set.raise_if(split_widely, Flag::PolarisationsDiffer);
         let Some((vp, vs)) = self.vp_m_s.map(timed).zip(self.vs_m_s.map(timed)) else {
-            self.flags.push("moduli need both P and S".into());
-            return self;
+            return self.flag_set.raise(Flag::NeedsBothWaves);
         };
         match poisson(vp, vs) {
             Ok(ratio) => {
                 self.poisson = Some(Estimate::new(ratio.value, ratio.sigma));
-                self.flags.extend((ratio.value < 0.0).then(|| "negative Poisson's ratio: S may be picked on P".into()));
+                self.flag_set.raise_if(ratio.value < 0.0, Flag::NegativePoisson);
             }
-            Err(error) => self.flags.push(format!("S is faster than P allows: {error}")),
+            Err(error) => self.flag_set.raise(Flag::ShearTooFast(error.to_string())),
         }
         match density.filter(|_| self.poisson.is_some()) {
             Some(rho) => match Moduli::from_velocities(
@@ -128,11 +118,10 @@ impl Step {
                 Uncertain::new(rho.value, rho.sigma.hypot(2.0 * length_error * rho.value)),
             ) {
                 Ok(moduli) => self.moduli = Some(moduli),
-                Err(error) => self.flags.push(error.to_string()),
+                Err(error) => self.flag_set.raise(Flag::NoModuli(error.to_string())),
             },
-            None => self.flags.extend(density.is_none().then(|| "no density given".into())),
+            None => self.flag_set.raise_if(density.is_none(), Flag::NoDensity),
         }
-        self
     }
 }
 
@@ -142,18 +131,30 @@ fn contrast(a: Estimate, b: Estimate) -> Estimate {
     Estimate::new(2.0 * (a.value - b.value) / sum, 4.0 * (b.value * a.sigma).hypot(a.value * b.sigma) / (sum * sum))
 }
 
-fn compare_directions<K: Ord + Clone>(steps: &mut [(K, Step)]) {
-    let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for (i, (key, step)) in steps.iter().enumerate() {
-        alike.entry((step.sample.clone(), key.clone())).or_default().push(i);
+/// The steps that saw one sample under the same conditions, in different directions.
+fn directions_by_step(steps: &[Step], shots: &[Shot]) -> Vec<Vec<usize>> {
+    let mut samples: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for (i, step) in steps.iter().enumerate() {
+        let name = step.shots.values().next().map(|&shot| label(&shots[shot], STEP)).unwrap_or_default();
+        let visit = Visit { kind: step.direction.as_str(), step: name, pressure_pa: step.pressure_pa };
+        samples.entry(&step.sample).or_default().push((i, visit));
     }
-    for members in alike.into_values() {
-        let anisotropy = |velocity: fn(&Step) -> Option<Estimate>| {
-            let mut known: Vec<Estimate> = members.iter().filter_map(|&i| velocity(&steps[i].1)).collect();
-            known.sort_by(|a, b| a.value.total_cmp(&b.value));
-            (known.len() > 1).then(|| contrast(known[known.len() - 1], known[0]))
-        };
-        let found = (anisotropy(|step| step.vp_m_s), anisotropy(|step| step.vs_m_s));
-        members.iter().for_each(|&i| (steps[i].1.vp_anisotropy, steps[i].1.vs_anisotropy) = found);
+    let joined = samples.into_values().flat_map(|visits| joining::join(visits.into_iter()));
+    joined.map(|directions| directions.into_values().collect()).collect()
+}
+
+fn compare_directions(steps: &mut [Step], members: &[usize], highest_pa: f64) {
+    let pressures_pa: Vec<f64> = members.iter().filter_map(|&i| steps[i].pressure_pa).collect();
+    if joining::differ(&pressures_pa, highest_pa) {
+        return;
+    }
+    let anisotropy = |velocity: fn(&Step) -> Option<Estimate>| {
+        let mut known: Vec<Estimate> = members.iter().filter_map(|&i| velocity(&steps[i])).collect();
+        known.sort_by(|a, b| a.value.total_cmp(&b.value));
+        (known.len() > 1).then(|| contrast(known[known.len() - 1], known[0]))
+    };
+    let found = (anisotropy(|step| step.vp_m_s), anisotropy(|step| step.vs_m_s));
+    for &i in members {
+        (steps[i].vp_anisotropy, steps[i].vs_anisotropy) = found;
     }
 }

@@ -42,9 +42,59 @@ fn standards_give_the_delay_and_every_sigma_reaches_the_velocity() {
     let facts = length(0.04).with(LENGTH_SIGMA_M, 0.0012).with(fact::DELAY_S, 5e-6).with(DELAY_SIGMA_S, 0.4e-6);
     let core = [record(15e-6, 0.003, 3, facts)];
     let velocity = measure(&core, &Settings::default(), |_, _| Some(UserPick::At(15e-6)))[0].velocity_m_s.unwrap();
-    assert!((velocity.value - 4000.0).abs() < 1e-6 && (velocity.sigma - 200.0).abs() < 1e-6);
+    assert!((velocity.value - 4000.0).abs() < 1e-6 && (200.1..202.0).contains(&velocity.sigma));
     let early = &plain(&[record(15e-6, 0.003, 3, length(0.04).with(fact::DELAY_S, 16e-6))])[0];
     assert!(early.velocity_m_s.is_none() && early.flags[0].contains("earlier than the delay"));
+}
+
+#[test]
+fn a_series_of_like_records_is_no_surer_than_one_of_them() {
+    let emergent = |seed: u64| {
+        let swell =
+            |periods: f64| (periods.max(0.0) / 6.0).powi(3) * (3.0 - periods / 2.0).exp() * (TAU * periods).sin();
+        shot(Kind::Pulse, &[sampled(AXIS, 0.05, seed, |t| swell(t / PERIOD_S - 20.0))], length(0.05))
+    };
+    let shots: Vec<Shot> = (0..12).map(emergent).collect();
+    let alone = shots.chunks(1).map(|shot| plain(shot)[0].pick.sigma_s.unwrap()).fold(f64::MAX, f64::min);
+    for row in plain(&shots) {
+        assert!(
+            row.pick.sigma_s.unwrap() >= 0.9 * alone && row.flag_set.contains(&Flag::WeakFirstSwing),
+            "{:?}",
+            row.pick
+        );
+    }
+}
+
+#[test]
+fn the_p_record_keeps_s_off_a_loud_precursor() {
+    let record = |wave: &str, signal: &dyn Fn(f64) -> f64| {
+        let facts = length(0.05).with(fact::WAVE, wave).with(fact::DELAY_S, 0.0);
+        shot(Kind::Pulse, &[sampled(AXIS, 0.003, 1, |t| signal(t / PERIOD_S))], facts)
+    };
+    let shots = [record("P", &|t| wavelet(t - 10.0)), record("S", &|t| 1.5 * wavelet(t - 10.0) + wavelet(t - 17.0))];
+    let [alone, with_p] = [&shots[1..], &shots].map(|shots| plain(shots).pop().unwrap().pick);
+    assert!((with_p.time_s.unwrap() - 17e-6).abs() < 0.1e-6 && with_p.sigma_s < alone.sigma_s, "{alone:?} {with_p:?}");
+}
+
+#[test]
+fn a_calibrations_doubt_and_the_users_pick_on_it_reach_the_moduli() {
+    let standards = [0.02, 0.05].map(|metres| record(4e-6 + metres / 8000.0, 0.003, 1, length(metres)));
+    let mut settings = Settings::default();
+    let own = calibrate(&standards, &settings, |shot, _| Some(UserPick::At([7e-6, 12e-6][shot] - 1e-6 / 3.0))).unwrap();
+    assert!((own.delay_s.value - 1e-5 / 3.0).abs() < 1e-12 && own.delay_s.sigma > 0.0 && own.flag_set.is_empty());
+    settings.calibrations.push(calibrate(&standards, &settings, |_, _| None).unwrap());
+    let core = [record(14e-6, 0.003, 2, length(0.04))];
+    let rows = measure(&core, &settings, |_, _| None);
+    assert!((rows[0].velocity_m_s.unwrap().value / 4000.0 - 1.0).abs() < 0.01);
+    assert!(steps(&core, &rows)[0].flags[0].starts_with("P: calibration: the standards fit"));
+}
+
+#[test]
+fn a_source_that_fires_late_is_known_by_its_size() {
+    let drive = |t: f64| if (10e-6..11e-6).contains(&t) { (TAU * t / PERIOD_S).sin() } else { 0.0 };
+    let receiver = sampled(AXIS, 0.003, 1, |t| wavelet((t - 35e-6) / PERIOD_S));
+    let row = &plain(&[shot(Kind::Pulse, &[sampled(AXIS, 0.02, 2, |t| 30.0 * drive(t)), receiver], length(0.05))])[0];
+    assert!((row.velocity_m_s.unwrap().value / 2000.0 - 1.0).abs() < 0.005 && row.flags.is_empty());
 }
 
 #[test]

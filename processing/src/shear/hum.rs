@@ -1,6 +1,6 @@
 //! Mains hum, fitted where a record is quiet. A notch would also take the wave, whose frequency may be the same.
 
-use crate::trace::filter::block_spreads;
+use crate::trace::filter::block_deviations;
 use crate::trace::{argmax, dot, quantile};
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -20,7 +20,7 @@ pub(super) fn remove(x: &mut [f64], dt_s: f64) {
     if cycle < 4 || cycle > x.len() / FEWEST_CYCLES {
         return;
     }
-    let spreads = block_spreads(x, cycle);
+    let spreads = block_deviations(x, cycle);
     let loud = 1.3 * quantile(spreads.iter().copied(), 0.25);
     let quiet: Vec<usize> =
         (0..spreads.len()).filter(|&block| spreads[block] <= loud).map(|block| block * cycle).collect();

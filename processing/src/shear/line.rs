@@ -1,6 +1,8 @@
 //! Attenuation and phase velocity from geophones at several offsets, and attenuation against a reference.
 
+use super::together::lag_s;
 use super::{Geophone, Station};
+use crate::flag::{Flag, Flags};
 use crate::trace::fit::Line;
 use crate::trace::spectrum::{fourier, unwrapped};
 use crate::trace::{Trace, dot};
@@ -66,6 +68,7 @@ pub struct LinePoint {
 
 struct Arrival<'a> {
     offset_m: f64,
+    /// The nearest first break, and the lags of correlation from there on.
     time_s: f64,
     wave: &'a Trace,
     band_hz: (f64, f64),
@@ -76,21 +79,24 @@ pub(super) fn fit(
     geophones: &[Geophone],
     frequency_hz: f64,
     spreading: Spreading,
-    flags: &mut Vec<String>,
+    flags: &mut Flags,
 ) -> Option<AlongLine> {
     let arrivals = geophones.iter().filter_map(|geophone| {
         let (offset_m, time_s) = (geophone.offset_m.filter(|offset| *offset > 0.0)?, geophone.pick.time_s?);
         let band_hz = geophone.spectrum.as_ref()?.band_hz(LEAST_SHARE_OF_PEAK);
         Some(Arrival { offset_m, time_s, wave: geophone.wave.as_ref()?, band_hz })
     });
-    let arrivals: Vec<Arrival> = arrivals.collect();
+    let mut arrivals: Vec<Arrival> = arrivals.collect();
+    for k in 1..arrivals.len() {
+        arrivals[k].time_s = arrivals[k - 1].time_s + lag_s(arrivals[k - 1].wave, arrivals[k].wave).value;
+    }
     let (at_frequency, scatter_rad) = point(&arrivals, frequency_hz, spreading)?;
     if at_frequency.phase_velocity_m_s.value <= 0.0 {
-        flags.push("the wave does not travel outward along the line: check the offsets".into());
+        flags.raise(Flag::TravelsInward);
         return None;
     }
     if scatter_rad > POOR_FIT_RAD {
-        flags.push("the phases along the line do not fit one velocity".into());
+        flags.raise(Flag::PhasesScatter);
     }
     let shared = arrivals
         .iter()
@@ -98,11 +104,10 @@ pub(super) fn fit(
     let band = (0..POINTS).map(|k| shared.0 + (shared.1 - shared.0) * (k as f64 + 0.5) / POINTS as f64);
     let mut points: Vec<LinePoint> = band.filter_map(|hz| Some(point(&arrivals, hz, spreading)?.0)).collect();
     if shared.0 >= shared.1 || points.is_empty() {
-        flags.push("the geophones share no band".into());
+        flags.raise(Flag::NoSharedBand);
         points = vec![at_frequency];
     } else if !(shared.0 / BAND_REACH..=shared.1 * BAND_REACH).contains(&frequency_hz) {
-        flags
-            .push(format!("the frequency is far outside the geophones' band of {:.0} to {:.0} Hz", shared.0, shared.1));
+        flags.raise(Flag::OutsideBand(shared.0, shared.1));
     }
     // With one Q, attenuation is in proportion to wavenumber.
     let wavenumber = |point: &LinePoint| point.frequency_hz / point.phase_velocity_m_s.value;
@@ -120,7 +125,7 @@ pub(super) fn fit(
 fn point(arrivals: &[Arrival], frequency_hz: f64, spreading: Spreading) -> Option<(LinePoint, f64)> {
     let (mut phases, mut amplitudes, mut lag) = (Vec::new(), Vec::new(), 0.0);
     for arrival in arrivals {
-        // Counted from each first break, phase changes slowly along the line however far apart the geophones are.
+        // Counted from these times, phase changes slowly along the line however far apart the geophones are.
         let value = fourier(arrival.wave, frequency_hz, arrival.time_s);
         lag = unwrapped(-value.arg(), lag);
         phases.push((arrival.offset_m, lag + TAU * frequency_hz * arrival.time_s, 1.0));
@@ -131,11 +136,11 @@ fn point(arrivals: &[Arrival], frequency_hz: f64, spreading: Spreading) -> Optio
     let slowness = Estimate::new(wavenumber.value / (TAU * frequency_hz), wavenumber.sigma / (TAU * frequency_hz));
     let attenuation_np_m = Estimate::new(-loss.value, loss.sigma);
     let point = LinePoint { frequency_hz, phase_velocity_m_s: slowness.reciprocal(), attenuation_np_m };
-    slowness.value.is_normal().then_some((point, phase.misfit.sqrt()))
+    slowness.value.is_normal().then_some((point, phase.scatter().sqrt()))
 }
 
 fn slope(line: &Line, points: usize) -> Estimate {
-    Estimate::new(line.slope, line.slope_sigma(if points > 2 { line.misfit } else { COUPLING * COUPLING }))
+    Estimate::new(line.slope(), line.slope_sigma(if points > 2 { line.scatter() } else { COUPLING * COUPLING }))
 }
 
 /// The same source and geophone on other ground, such as a beach. Equal strength and coupling are assumed.

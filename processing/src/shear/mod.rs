@@ -5,13 +5,16 @@
 mod geophone;
 mod hum;
 mod line;
+mod opposed;
 mod strikes;
 #[cfg(test)]
 mod tests;
+mod together;
 
 pub use geophone::Geophone;
 pub use line::{AlongLine, LinePoint, Reference, Spreading};
 
+use crate::flag::{Flag, Flags};
 use crate::pick::{POSSIBLE_M_S, UserPick};
 use crate::trace::{Trace, label};
 use rayon::prelude::*;
@@ -53,6 +56,8 @@ pub struct Station {
     /// The quality factor.
     pub qs: Option<Estimate>,
     /// Why a value is missing or doubtful.
+    pub flag_set: Flags,
+    /// The same in words.
     pub flags: Vec<String>,
 }
 
@@ -64,6 +69,8 @@ impl Station {
 }
 
 /// Measures each station, in the order in which they first appear.
+///
+/// The geophones of a station are picked together. So are stations of one geophone each, at different offsets.
 ///
 /// `own` gives the user's pick for a shot and a channel, both counted from 0. It is asked about the first shot
 /// of each geophone, and a pick on any of that geophone's channels wins.
@@ -79,15 +86,19 @@ pub fn measure(
     }
     let mut members: Vec<_> = members.into_iter().collect();
     members.sort_by_key(|(_, shots)| shots[0]);
-    let station = |(name, members): (String, Vec<usize>)| {
-        let measured = |place: Place| {
-            let own = place.channels.iter().find_map(|&channel| own(place.shot, channel));
-            Geophone::new(place, own)
-        };
-        let geophones = places(shots, &members).into_iter().map(measured).collect();
-        Station { name, shots: members, geophones, ..Station::default() }.solved(settings)
-    };
-    members.into_par_iter().map(station).collect()
+    let places: Vec<Vec<Place>> = members.par_iter().map(|(_, members)| places(shots, members)).collect();
+    let own = |place: &Place| place.channels.iter().find_map(|&channel| own(place.shot, channel));
+    let mut geophones = together::geophones(&places, &own).into_iter();
+    let mut stations = Vec::with_capacity(members.len());
+    for ((name, shots), places) in members.into_iter().zip(&places) {
+        let geophones = geophones.by_ref().take(places.len()).collect();
+        stations.push(Station { name, shots, geophones, ..Station::default() });
+    }
+    stations.par_iter_mut().for_each(|station| {
+        station.solve(settings);
+        station.flags = station.flag_set.words();
+    });
+    stations
 }
 
 /// What one geophone recorded at one station.
@@ -124,7 +135,7 @@ fn places(shots: &[Shot], members: &[usize]) -> Vec<Place> {
                 shot: i,
                 components: channels.iter().map(|&channel| component(channel).unwrap_or_default()).collect(),
                 channels: channels.clone(),
-                axis: Trace::of(shot, channels[0]),
+                axis: axis_of(shot),
                 strikes: Vec::new(),
             });
             place.strikes.push(Strike::new(shot, &channels, &place.axis));
@@ -133,37 +144,41 @@ fn places(shots: &[Shot], members: &[usize]) -> Vec<Place> {
     places.into_values().collect()
 }
 
+/// A silent trace on a shot's time axis. It has a sample even if the shot has none.
+fn axis_of(shot: &Shot) -> Trace {
+    Trace::new(shot.t0_s(), shot.dt_s(), vec![0.0; shot.stream().samples.max(1)])
+}
+
 /// The flag of a velocity that no ground has.
-fn impossible(vs_m_s: Estimate) -> Option<String> {
-    let flag = "no material has this velocity: check the offsets, the start time and the time unit";
-    (!POSSIBLE_M_S.contains(&vs_m_s.value)).then(|| flag.into())
+fn impossible(vs_m_s: Estimate) -> Option<Flag> {
+    (!POSSIBLE_M_S.contains(&vs_m_s.value)).then_some(Flag::ImpossibleGround)
 }
 
 impl Station {
-    fn solved(mut self, settings: &Settings) -> Self {
-        let Some(nearest) = self.nearest().cloned() else { return self };
-        self.flags.clone_from(&nearest.flags);
+    fn solve(&mut self, settings: &Settings) {
+        let Some(nearest) = self.nearest().cloned() else { return };
+        self.flag_set.clone_from(&nearest.flag_set);
         let doubtful = self.geophones.iter().filter(|geophone| !geophone.flags.is_empty()).count();
         if doubtful > usize::from(!nearest.flags.is_empty()) {
-            self.flags.push(format!("{doubtful} of {} geophones are flagged", self.geophones.len()));
+            self.flag_set.raise(Flag::GeophonesFlagged(doubtful, self.geophones.len()));
         }
-        let Some(mut frequency) = nearest.frequency_hz else { return self };
+        let Some(mut frequency) = nearest.frequency_hz else { return };
         self.line = line::fit(
             &self.geophones,
             settings.frequency_hz.unwrap_or(frequency.value),
             settings.spreading,
-            &mut self.flags,
+            &mut self.flag_set,
         );
         if let Some(line) = &self.line {
             frequency = settings.frequency_hz.map_or(frequency, |hz| Estimate::new(hz, 0.0));
             (self.vs_m_s, self.attenuation_np_m) = (Some(line.phase_velocity_m_s), Some(line.attenuation_np_m));
-            self.flags.extend(impossible(line.phase_velocity_m_s).filter(|flag| !self.flags.contains(flag)));
+            self.flag_set.raise_all(impossible(line.phase_velocity_m_s));
         } else {
             self.vs_m_s = nearest.vs_m_s;
             self.attenuation_np_m =
                 settings.reference.as_ref().and_then(|reference| reference.attenuation_np_m(&nearest));
         }
-        let Some(vs) = self.vs_m_s else { return self };
+        let Some(vs) = self.vs_m_s else { return };
         let wavelength = vs.value / frequency.value;
         let relative = (vs.sigma / vs.value).hypot(frequency.sigma / frequency.value);
         self.wavelength_m = Some(Estimate::new(wavelength, wavelength * relative));
@@ -172,9 +187,8 @@ impl Station {
                 let qs = PI / (loss.value * wavelength);
                 self.qs = Some(Estimate::new(qs, qs * relative.hypot(loss.sigma / loss.value)));
             }
-            Some(_) => self.flags.push("no Qs: no loss beyond spreading can be measured".into()),
+            Some(_) => self.flag_set.raise(Flag::NoQs),
             None => {}
         }
-        self
     }
 }

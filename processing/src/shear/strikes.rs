@@ -1,12 +1,12 @@
 //! Stacking the strikes of each direction, and the direction of shaking.
 
 use super::hum;
-use crate::pick::record::is_clipped;
+use crate::trace::digitiser::is_clipped;
 use crate::trace::{Trace, argmax, correlation, dot, median};
 use sonolith_waveform::{Shot, fact};
 
 /// A strike less like the others of its direction than this misfired, or has the wrong polarity.
-const LEAST_LIKENESS: f64 = 0.5;
+const LEAST_CORRELATION: f64 = 0.5;
 
 /// One geophone's record of one strike.
 pub(super) struct Strike {
@@ -46,10 +46,9 @@ impl<'a> Side<'a> {
             let scales: Vec<f64> = strikes.iter().map(|x| dot(x, x).sqrt().max(f64::MIN_POSITIVE)).collect();
             let typical = |i: usize| median(strikes.iter().zip(&scales).map(|(x, scale)| x[i] / scale));
             let typical: Vec<f64> = (0..strikes[0].len()).map(typical).collect();
-            let likeness: Vec<f64> = strikes.iter().map(|x| correlation(x, &typical)).collect();
-            let least = LEAST_LIKENESS * median(likeness.iter().copied());
-            strikes =
-                strikes.into_iter().zip(likeness).filter(|(_, likeness)| *likeness >= least).map(|(x, _)| x).collect();
+            let correlations: Vec<f64> = strikes.iter().map(|x| correlation(x, &typical)).collect();
+            let least = LEAST_CORRELATION * median(correlations.iter().copied());
+            strikes = strikes.into_iter().zip(correlations).filter(|(_, own)| *own >= least).map(|(x, _)| x).collect();
         }
         let mut stack = vec![0.0; strikes.first().map_or(0, |x| x.len())];
         for strike in &strikes {

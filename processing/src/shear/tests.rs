@@ -54,6 +54,40 @@ fn a_misfire_is_left_out_and_the_users_pick_wins() {
     assert!(station.flags[0].starts_with("1 of 6 strikes") && (station.vs_m_s.unwrap().value - 20.0).abs() < 1e-9);
 }
 
+#[test]
+fn a_moved_geophone_gives_each_layers_velocity_and_a_time_that_runs_backward_is_flagged() {
+    let pair = |(offset_m, time_s): (f64, f64)| {
+        [1.0, -1.0].map(|sign| {
+            let trace = sampled(AXIS, 0.01, offset_m as u64, |t| sign * wavelet((t - time_s) * 50.0));
+            let facts = Facts::new().with(fact::OFFSET_M, offset_m).with(fact::STATION, offset_m);
+            shot(Kind::Geophone, &[trace], facts.with(fact::POLARITY, sign))
+        })
+    };
+    let shots = [(5.0, 0.05), (6.0, 0.06), (7.0, 0.064), (8.0, 0.066), (9.0, 0.045)].map(pair).concat();
+    let stations = measure(&shots, &Settings::default(), |_, _| None);
+    for (station, layer_m_s) in stations[1..].iter().zip([100.0, 250.0, 500.0]) {
+        let interval = station.geophones[0].interval_vs_m_s.unwrap();
+        assert!((interval.value / layer_m_s - 1.0).abs() < 0.02, "{interval:?}");
+    }
+    assert!(
+        stations[4].flag_set.contains(&Flag::EarlierThanNearer) && stations[4].geophones[0].interval_vs_m_s.is_none()
+    );
+}
+
+#[test]
+fn a_pick_that_is_a_cycle_early_does_not_move_the_phase_velocity() {
+    let offsets_m = vec![4.0, 8.0, 12.0, 16.0];
+    let shots = [1.0, -1.0].map(|sign| {
+        let trace =
+            |offset_m: &f64| sampled(AXIS, 0.001, 1, |t| sign * wavelet((t - offset_m / 120.0) * 40.0) / offset_m);
+        let traces: Vec<_> = offsets_m.iter().map(trace).collect();
+        shot(Kind::Geophone, &traces, Facts::new().with(fact::OFFSET_M, offsets_m.clone()).with(fact::POLARITY, sign))
+    });
+    let wrong = |_, channel| (channel == 3).then_some(UserPick::At(16.0 / 120.0 - 0.025));
+    let vs_m_s = measure(&shots, &Settings::default(), wrong)[0].vs_m_s.unwrap();
+    assert!((vs_m_s.value / 120.0 - 1.0).abs() < 0.005, "{vs_m_s:?}");
+}
+
 /// The worked example of the method: beach amplitudes of 1 at 1 m and 0.1 at 5 m, and 0.6 of the beach's at sea.
 #[test]
 fn qs_against_a_reference_gives_the_worked_example() {

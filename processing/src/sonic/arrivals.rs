@@ -7,10 +7,10 @@
 use super::Arrival;
 use super::filter::Filtered;
 use super::gather::Gather;
-use super::line::Line;
 use super::moveout::Aligned;
 use super::search::{Cell, Search};
 use super::simd::{dot, peak};
+use crate::trace::fit::Line;
 use std::f64::consts::TAU;
 use std::ops::Range;
 

@@ -14,7 +14,6 @@ use super::evidence::above_mudrock;
 use super::filter::Filtered;
 use super::gather::Gather;
 use super::inversion::Fit;
-use super::line::Line;
 use super::moveout::Aligned;
 use super::score::{Candidate, Features, Question};
 use super::setting::Setting;
@@ -22,6 +21,7 @@ use super::simd::dot;
 use super::station::Tools;
 use super::wall::UNKNOWNS;
 use super::{Arrival, Level, Remark};
+use crate::trace::fit::Line;
 use sonolith_waveform::Estimate;
 use std::f64::consts::{PI, TAU};
 

@@ -3,6 +3,7 @@
 use super::gather::{Gather, MOST_RECEIVERS};
 use super::simd::{dot, peak, widely};
 use super::{Marks, Remark, polarity};
+use crate::trace::gaps::{bridge, bridge_all};
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 use sonolith_waveform::Shot;
@@ -165,20 +166,7 @@ fn fill_gaps(trace: &mut [f32]) {
     if 2 * trace.iter().filter(|x| known(**x)).count() < trace.len() {
         return trace.fill(0.0);
     }
-    let mut start = 0;
-    while let Some(gap) = trace[start..].iter().position(|x| !known(*x)) {
-        start += gap;
-        let end = start + trace[start..].iter().take_while(|x| !known(**x)).count();
-        bridge(trace, start, end);
-        start = end;
-    }
-}
-
-fn bridge(trace: &mut [f32], start: usize, end: usize) {
-    let (before, after) = (start.checked_sub(1).map(|at| trace[at]), trace.get(end).copied());
-    let (from, to) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
-    let slope = (to - from) / (end - start + 1) as f32;
-    trace[start..end].iter_mut().zip(1u32..).for_each(|(x, n)| *x = from + slope * n as f32);
+    bridge_all(trace, known);
 }
 
 /// Roughness is a sample's distance from the cubic through its four neighbours. A lone spike leaves a pattern in it
@@ -240,7 +228,7 @@ fn remove_burst(trace: &mut [f32], at: usize) -> bool {
     if !(around[..=BURST_SURROUNDINGS].iter().rev().all(quiet) && around[reach + BURST_SAMPLES..].iter().all(quiet)) {
         return false;
     }
-    bridge(trace, at + 1 - BURST_SAMPLES, at + BURST_SAMPLES);
+    bridge(trace, at + 1 - BURST_SAMPLES..at + BURST_SAMPLES);
     true
 }
 

@@ -3,10 +3,10 @@
 use super::condition::Spectra;
 use super::filter::Filtered;
 use super::gather::MOST_RECEIVERS;
-use super::line::Line;
 use super::moveout::Aligned;
 use super::search::Cell;
 use super::simd::{angle, dot, peak};
+use crate::trace::fit::Line;
 use realfft::num_complex::Complex32;
 use sonolith_waveform::Estimate;
 use std::f64::consts::{PI, TAU};

@@ -21,7 +21,6 @@ mod gather;
 mod head_waves;
 mod inversion;
 mod level;
-mod line;
 mod log;
 mod moveout;
 mod near_field;

@@ -1,6 +1,6 @@
 //! Smoothing and drift removal, in time that does not depend on the filter's width.
 
-use super::spread;
+use super::standard_deviation;
 use std::f64::consts::TAU;
 
 /// From this width, in samples, three box filters stand in for a Gaussian.
@@ -25,7 +25,8 @@ pub(crate) fn smooth(x: &[f64], sigma: f64) -> Vec<f64> {
     (0..x.len()).map(at).collect()
 }
 
-fn box_mean(x: &[f64], half: usize) -> Vec<f64> {
+/// The mean of the samples within `half` of each.
+pub(crate) fn box_mean(x: &[f64], half: usize) -> Vec<f64> {
     let sums = running_sum(x.iter().copied());
     let at = |i: usize| {
         let (from, to) = (i.saturating_sub(half), x.len().min(i + half + 1));
@@ -45,10 +46,11 @@ pub(crate) fn without_drift(x: &[f64], sigma: f64) -> Vec<f64> {
     x.iter().zip(smooth(x, sigma)).map(|(x, slow)| x - slow).collect()
 }
 
-/// A causal one-pole high-pass, which leaves an onset where it is. The corner's period is in samples.
-pub(crate) fn high_pass(x: &[f64], corner_period: f64) -> Vec<f64> {
+/// A causal one-pole high-pass, which leaves an onset where it is. The trace was at `level` before it
+/// began, and the corner's period is in samples.
+pub(crate) fn high_pass(x: &[f64], level: f64, corner_period: f64) -> Vec<f64> {
     let keep = (-TAU / corner_period).exp();
-    let (mut last, mut out) = (x.first().copied().unwrap_or(0.0), 0.0);
+    let (mut last, mut out) = (level, 0.0);
     let step = move |&x: &f64| {
         (out, last) = (keep * out + x - last, x);
         out
@@ -67,9 +69,9 @@ pub(crate) fn running_sum(x: impl Iterator<Item = f64>) -> Vec<f64> {
     sums
 }
 
-/// The spread of each run of `width` samples.
-pub(crate) fn block_spreads(x: &[f64], width: usize) -> Vec<f64> {
-    x.chunks_exact(width.max(2)).map(spread).collect()
+/// The standard deviation of each run of `width` samples.
+pub(crate) fn block_deviations(x: &[f64], width: usize) -> Vec<f64> {
+    x.chunks_exact(width.max(2)).map(standard_deviation).collect()
 }
 
 #[cfg(test)]

@@ -1,44 +1,69 @@
 //! Straight lines by least squares.
 
-/// A weighted least-squares line.
-#[derive(Debug, Clone, Copy)]
+/// A weighted least-squares line. Its sums are kept about the running means, so a far origin costs no precision.
+#[derive(Debug, Default, Clone, Copy)]
 pub(crate) struct Line {
-    pub(crate) slope: f64,
+    count: usize,
+    weight: f64,
     mean_x: f64,
     mean_y: f64,
-    weight: f64,
-    spread_x: f64,
-    /// The weighted sum of squared residuals over the degrees of freedom; 0 for two points.
-    pub(crate) misfit: f64,
+    xx: f64,
+    xy: f64,
+    yy: f64,
 }
 
 impl Line {
     /// Fits points of x, y and weight. `None` unless two differ in x.
-    pub(crate) fn fit(points: impl Iterator<Item = (f64, f64, f64)> + Clone) -> Option<Self> {
-        let sum = |term: &dyn Fn(f64, f64) -> f64| points.clone().map(|(x, y, w)| w * term(x, y)).sum::<f64>();
-        let weight = sum(&|_, _| 1.0);
-        let (mean_x, mean_y) = (sum(&|x, _| x) / weight, sum(&|_, y| y) / weight);
-        let spread_x = sum(&|x, _| (x - mean_x).powi(2));
-        let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread_x;
-        let squares = sum(&|x, y| (y - mean_y - slope * (x - mean_x)).powi(2));
-        let freedom = points.clone().count().saturating_sub(2);
-        let misfit = if freedom > 0 { squares / freedom as f64 } else { 0.0 };
-        let distinct = spread_x > 1e-20 * weight * mean_x * mean_x;
-        (distinct && slope.is_finite()).then_some(Self { slope, mean_x, mean_y, weight, spread_x, misfit })
+    pub(crate) fn fit(points: impl Iterator<Item = (f64, f64, f64)>) -> Option<Self> {
+        let mut line = Self::default();
+        points.for_each(|(x, y, weight)| line.add(x, y, weight));
+        let distinct = line.xx > 1e-20 * line.weight * line.mean_x.powi(2);
+        (distinct && line.slope().is_finite()).then_some(line)
+    }
+
+    pub(crate) fn add(&mut self, x: f64, y: f64, weight: f64) {
+        self.count += 1;
+        if weight == 0.0 {
+            return;
+        }
+        let share = weight / (self.weight + weight);
+        let (dx, dy, gain) = (x - self.mean_x, y - self.mean_y, share * self.weight);
+        (self.xx, self.xy, self.yy) = (self.xx + gain * dx * dx, self.xy + gain * dx * dy, self.yy + gain * dy * dy);
+        (self.mean_x, self.mean_y) = (self.mean_x + share * dx, self.mean_y + share * dy);
+        self.weight += weight;
+    }
+
+    pub(crate) fn points(&self) -> usize {
+        self.count
+    }
+
+    /// The weighted sum of squares of x about its mean: a point's variance over this is the slope's.
+    pub(crate) fn leverage(&self) -> f64 {
+        self.xx
+    }
+
+    pub(crate) fn slope(&self) -> f64 {
+        self.xy / self.xx
     }
 
     pub(crate) fn at(&self, x: f64) -> f64 {
-        self.mean_y + self.slope * (x - self.mean_x)
+        self.mean_y + self.slope() * (x - self.mean_x)
     }
 
-    /// The slope's sigma, if each weight is `variance` over its point's variance.
+    /// The variance of a point of unit weight, from the scatter about the line. Zero for two points.
+    pub(crate) fn scatter(&self) -> f64 {
+        let left = self.yy - self.slope() * self.xy;
+        if self.count > 2 { left.max(0.0) / (self.count - 2) as f64 } else { 0.0 }
+    }
+
+    /// The slope's sigma, if a point of unit weight has this variance.
     pub(crate) fn slope_sigma(&self, variance: f64) -> f64 {
-        (variance / self.spread_x).sqrt()
+        (variance / self.xx).sqrt()
     }
 
     /// The sigma of the line's height at `x`, on the same terms.
     pub(crate) fn sigma_at(&self, x: f64, variance: f64) -> f64 {
-        (variance * (1.0 / self.weight + (x - self.mean_x).powi(2) / self.spread_x)).sqrt()
+        (variance * (1.0 / self.weight + (x - self.mean_x).powi(2) / self.xx)).sqrt()
     }
 }
 

@@ -1,8 +1,11 @@
 //! One channel of a shot on its time axis, and the arithmetic that the laboratory and geophone workflows share.
 
+pub(crate) mod digitiser;
 pub(crate) mod filter;
 pub(crate) mod fit;
+pub(crate) mod gaps;
 pub(crate) mod spectrum;
+pub(crate) mod swing;
 #[cfg(test)]
 pub(crate) mod synthetic;
 
@@ -66,20 +69,18 @@ impl Trace {
         Self::new(self.t0_s, self.dt_s, values)
     }
 
+    /// The samples between two times, or as near to them as the record reaches.
+    pub(crate) fn between(&self, from_s: f64, to_s: f64) -> Self {
+        let (from, to) = (self.index(from_s), self.index(to_s));
+        Self::new(self.time_s(from as f64), self.dt_s, self.values.get(from..=to).unwrap_or_default().to_vec())
+    }
+
     /// Without missing samples: those at the ends are dropped, and straight lines bridge the others.
     pub(crate) fn bridged(&self) -> Self {
-        if self.values.iter().all(|x| x.is_finite()) {
-            return self.clone();
-        }
-        let mut present = self.values.iter().copied().enumerate().filter(|(_, x)| x.is_finite());
-        let Some((first, value)) = present.next() else { return self.with_values(Vec::new()) };
-        let mut values = Vec::with_capacity(self.values.len());
-        values.push(value);
-        for (i, x) in present {
-            let (from, steps) = (values[values.len() - 1], i - first + 1 - values.len());
-            values.extend((1..steps).map(|k| from + (x - from) * k as f64 / steps as f64));
-            values.push(x);
-        }
+        let first = self.values.iter().position(|x| x.is_finite()).unwrap_or(0);
+        let end = self.values.iter().rposition(|x| x.is_finite()).map_or(0, |last| last + 1);
+        let mut values = self.values[first..end].to_vec();
+        gaps::bridge_all(&mut values, f64::is_finite);
         Self::new(self.time_s(first as f64), self.dt_s, values)
     }
 
@@ -125,9 +126,14 @@ pub(crate) fn rms(x: &[f64]) -> f64 {
 }
 
 /// The root mean square about the mean.
-pub(crate) fn spread(x: &[f64]) -> f64 {
+pub(crate) fn standard_deviation(x: &[f64]) -> f64 {
     let mean = mean(x);
     (x.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / x.len().max(1) as f64).sqrt()
+}
+
+/// The median size of the second differences, over the peak: near zero for a clean, finely sampled wave.
+pub(crate) fn roughness(x: &[f64]) -> f64 {
+    median(x.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs())) / peak(x)
 }
 
 /// The value that this share of the others lies below; 0 if there are none.
@@ -141,20 +147,9 @@ pub(crate) fn median(x: impl IntoIterator<Item = f64>) -> f64 {
     quantile(x, 0.5)
 }
 
-/// The value that this share of the weight lies below, from pairs of value and weight.
-pub(crate) fn weighted_quantile(mut pairs: Vec<(f64, f64)>, share: f64) -> Option<f64> {
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = share * pairs.iter().map(|pair| pair.1).sum::<f64>();
-    let reached = pairs.into_iter().find(|(_, weight)| {
-        left -= weight;
-        left <= 0.0
-    });
-    reached.map(|pair| pair.0)
-}
-
 /// Pearson's correlation; 0 if either side is constant.
 pub(crate) fn correlation(a: &[f64], b: &[f64]) -> f64 {
-    let (mean_a, mean_b, scale) = (mean(a), mean(b), spread(a) * spread(b) * a.len() as f64);
+    let (mean_a, mean_b, scale) = (mean(a), mean(b), standard_deviation(a) * standard_deviation(b) * a.len() as f64);
     if scale > 0.0 { a.iter().zip(b).map(|(a, b)| (a - mean_a) * (b - mean_b)).sum::<f64>() / scale } else { 0.0 }
 }
 

@@ -32,6 +32,7 @@ impl Pick {
         if let Some(path) = self.output.output.as_ref().filter(is_sgt) {
             let (staged, mut sgt) = (Staged::new(path, &job.files(), self.output.force)?, Sgt::default());
             unreadable = job.run_in_blocks(|block| sgt.add(&block))?;
+            sgt.warnings().iter().for_each(console::warn);
             staged.commit_with(sgt.text().as_bytes())?;
         } else {
             let mut sink = self.output.open(&job.files())?;

@@ -1,0 +1,178 @@
+//! Records that are built from separate arrivals: cores, bender elements and plank strikes. Time is in periods.
+//!
+//! These have what a uniform cylinder lacks: scattering, transducers that also radiate the other wave at another
+//! frequency, and later waves that are far larger and slower than the first.
+
+use super::digitiser::Clean;
+use super::filters::{low_pass, peak, resonate};
+use super::wavelet::{POINTS, Wavelet};
+use crate::draw::Draw;
+use sonolith_processing::trace::Trace;
+use std::f64::consts::TAU;
+
+/// The signal runs on for this many periods after the wanted wave.
+const TAIL: f64 = 45.0;
+
+fn silence(onset: f64) -> Trace {
+    Trace::new(0.0, POINTS.recip(), vec![0.0; ((2.0 * onset).max(onset + TAIL) * POINTS) as usize])
+}
+
+/// Adds a wave whose onset is at this time.
+fn arrive(signal: &mut Trace, wavelet: &Wavelet, onset: f64, period: f64, height: f64, draw: &mut Draw) {
+    wavelet.add_to(signal, onset - period * wavelet.onset(draw), period, height);
+}
+
+/// Adds arrivals of either sign, scattered between two times. `height` is given the share of the way through them.
+fn scatter(
+    signal: &mut Trace,
+    wavelet: &Wavelet,
+    times: (f64, f64),
+    period: f64,
+    height: impl Fn(f64) -> f64,
+    draw: &mut Draw,
+) {
+    let count = ((times.1 - times.0) / period * draw.uniform(0.5, 1.5)).min(24.0).ceil() as usize;
+    for _ in 0..count {
+        let share = draw.uniform(0.0, 1.0);
+        let own_period = period * draw.log_uniform(0.8, 1.3);
+        wavelet.add_to(signal, times.0 + share * (times.1 - times.0), own_period, 0.6 * height(share) * draw.normal());
+    }
+}
+
+/// Adds what follows a direct wave of height 1: a coda, and echoes from the end faces.
+fn add_coda(signal: &mut Trace, wavelet: &Wavelet, onset: f64, draw: &mut Draw) {
+    if draw.chance(0.7) {
+        let (from, height) = (onset + draw.log_uniform(0.7, 5.0), draw.log_uniform(0.05, 1.0));
+        let (to, period) = (from + draw.log_uniform(4.0, 40.0), draw.log_uniform(0.9, 1.8));
+        scatter(signal, wavelet, (from, to), period, |share| height * (1.0 - 0.9 * share), draw);
+    }
+    if draw.chance(0.5) {
+        wavelet.add_to(signal, onset * draw.uniform(2.0, 3.0) + 1.0, draw.uniform(1.0, 1.4), draw.uniform(-0.6, 0.6));
+    }
+}
+
+/// A P record of a core, a block or a tank.
+pub(super) fn core_p(draw: &mut Draw) -> Clean {
+    let onset = if draw.chance(0.9) { draw.log_uniform(1.5, 25.0) } else { draw.log_uniform(25.0, 70.0) };
+    let wavelet = if draw.chance(0.25) { Wavelet::draw(draw, 3.0).absorbed(draw) } else { Wavelet::draw(draw, 12.0) };
+    let mut signal = silence(onset);
+    if draw.chance(0.45) {
+        arrive(&mut signal, &wavelet, onset, 1.0, 1.0, draw);
+        add_coda(&mut signal, &wavelet, onset, draw);
+        return Clean { signal, onset, first: onset, height: 1.0 };
+    }
+    // The side wall, the shear wave and the core's slow modes outweigh the direct wave.
+    let (period, height) =
+        (draw.log_uniform(0.25, 1.15), draw.log_uniform(0.01, 1.0).max(draw.log_uniform(0.005, 0.5)));
+    arrive(&mut signal, &wavelet, onset, period, height, draw);
+    let later = if draw.chance(0.5) { wavelet.clone() } else { Wavelet::draw(draw, 12.0) };
+    let main = onset + (onset * draw.log_uniform(0.05, 0.9)).clamp(0.5 * period, 12.0);
+    later.add_to(&mut signal, main, 1.0, draw.sign());
+    if draw.chance(0.6) {
+        let growing = |share: f64| height.powf(1.0 - 0.7 * share);
+        scatter(&mut signal, &wavelet, (onset + 0.5 * period, main + 0.5), period.sqrt(), growing, draw);
+    }
+    add_coda(&mut signal, &later, main, draw);
+    Clean { signal, onset, first: onset, height }
+}
+
+/// An S record of a core, behind P energy that the transducer leaks and the side wall converts.
+pub(super) fn core_s(draw: &mut Draw) -> Clean {
+    let onset = if draw.chance(0.95) { draw.log_uniform(2.5, 22.0) } else { draw.log_uniform(25.0, 50.0) };
+    let first = onset / draw.uniform(1.42, 2.2);
+    let lossy = draw.chance(0.5);
+    let wavelet = if lossy { Wavelet::prompt(draw, 2.5, 0.2).absorbed(draw) } else { Wavelet::prompt(draw, 7.0, 0.05) };
+    let mut signal = silence(onset);
+    arrive(&mut signal, &wavelet, onset, 1.0, 1.0, draw);
+    add_coda(&mut signal, &wavelet, onset, draw);
+    if draw.chance(0.55) {
+        // Surface waves, the core's flexural modes and the holder's ringing follow S, and can be larger.
+        let (from, height) = (onset + draw.log_uniform(0.5, 3.0), draw.log_uniform(0.6, 3.0));
+        let (to, period) = (from + draw.log_uniform(2.0, 16.0), draw.uniform(0.9, 1.9));
+        wavelet.add_to(&mut signal, from, period.sqrt(), draw.sign() * height);
+        scatter(&mut signal, &wavelet, (from, to), period, |share| height * (1.0 - 0.6 * share), draw);
+    }
+    if draw.chance(0.88) {
+        let leaked = if draw.chance(0.5) { wavelet.clone() } else { Wavelet::draw(draw, 8.0) };
+        let period = if lossy || draw.chance(0.3) { draw.log_uniform(0.35, 1.1) } else { draw.uniform(0.8, 1.05) };
+        let height = if draw.chance(0.88) { draw.log_uniform(0.02, 0.5) } else { draw.uniform(0.4, 1.2) };
+        arrive(&mut signal, &leaked, first, period, draw.sign() * height, draw);
+        if draw.chance(0.75) {
+            let (start, end) = (height * draw.log_uniform(0.3, 1.5), height * draw.log_uniform(0.2, 2.0));
+            let level = |share: f64| (start + share * (end - start)).min(0.7);
+            scatter(&mut signal, &leaked, (first + 0.5 * period, onset + 2.0), period, level, draw);
+        }
+    }
+    Clean { signal, onset, first, height: 1.0 }
+}
+
+/// A pair of bender elements in soil. The near field travels at the speed of P and moves the ground against the
+/// shear wave, more strongly the fewer wavelengths there are.
+pub(super) fn bender_s(draw: &mut Draw) -> Clean {
+    let onset = draw.log_uniform(1.5, 16.0);
+    let saturated = draw.chance(0.3);
+    let first = onset / if saturated { draw.uniform(3.0, 12.0) } else { draw.uniform(1.45, 2.0) };
+    let wavelet = bender_wavelet(draw);
+    let mut signal = silence(onset);
+    let start = onset - wavelet.onset(draw);
+    // Between P and S, the near field is the source convolved with -t / onset² (Stokes's solution).
+    let mut kernel_time = start - (onset - first);
+    let strength = draw.uniform(0.3, 2.5);
+    while kernel_time < start {
+        let step = (start - kernel_time).min(0.08);
+        let middle = kernel_time + step / 2.0;
+        let weight = (middle + onset - start) / onset.powi(2);
+        wavelet.add_to(&mut signal, middle, 1.0, -strength * step * weight);
+        kernel_time += step.max(1e-3);
+    }
+    wavelet.add_to(&mut signal, start, 1.0, 1.0);
+    add_coda(&mut signal, &wavelet, onset, draw);
+    if draw.chance(0.7) {
+        // A bender's side lobes send P to the cell's wall and back.
+        let (period, height) = (draw.log_uniform(0.25, 1.3), draw.log_uniform(0.02, 0.3));
+        scatter(&mut signal, &wavelet, (first * draw.uniform(1.0, 1.3), onset + 3.0), period, |_| height, draw);
+    }
+    Clean { signal, onset, first: first.max(0.4 * onset), height: 1.0 }
+}
+
+/// Benders that are wired to extend. The first motion is far smaller than the ringing that builds up after it.
+pub(super) fn bender_p(draw: &mut Draw) -> Clean {
+    let onset = draw.log_uniform(1.5, 12.0);
+    let (wavelet, mut signal) = (bender_wavelet(draw), silence(onset));
+    let height = draw.log_uniform(0.08, 1.0);
+    arrive(&mut signal, &wavelet, onset, draw.uniform(0.6, 1.1), height, draw);
+    let (from, span) = (onset + draw.uniform(0.6, 2.0), draw.uniform(3.0, 12.0));
+    scatter(&mut signal, &wavelet, (from, from + span), 1.0, |share| height.max(4.0 * share * (1.0 - share)), draw);
+    Clean { signal, onset, first: onset, height }
+}
+
+/// One sine cycle or a step, through two benders and the soil.
+fn bender_wavelet(draw: &mut Draw) -> Wavelet {
+    let (cycle, is_step) = (draw.log_uniform(0.4, 1.4), draw.chance(0.2));
+    let drive = |t: f64| if is_step { 1.0 } else { f64::from(t < cycle) * (TAU * t / cycle).sin() };
+    let mut values: Vec<f64> = (0..16 * POINTS as usize).map(|i| drive(i as f64 / POINTS)).collect();
+    for _ in 0..2 {
+        resonate(&mut values, POINTS * draw.log_uniform(0.7, 1.3), draw.log_uniform(0.7, 4.0));
+    }
+    low_pass(&mut values, POINTS * draw.log_uniform(0.02, 0.3));
+    Wavelet::new(values)
+}
+
+/// The difference of opposite strikes on a plank or plate, with what is left of the thump.
+pub(super) fn plank(draw: &mut Draw) -> Clean {
+    let onset = draw.log_uniform(0.3, 12.0);
+    let (wavelet, mut signal) = (Wavelet::prompt(draw, 3.0, 0.15), silence(onset));
+    arrive(&mut signal, &wavelet, onset, 1.0, 1.0, draw);
+    if draw.chance(0.5) {
+        // A Love wave: a slower train that can outgrow the first swings.
+        let (from, height) = (onset + draw.uniform(0.5, 1.0 + 0.3 * onset), draw.log_uniform(0.2, 2.0));
+        let to = from + 1.0 + onset * draw.uniform(0.2, 1.0);
+        scatter(&mut signal, &wavelet, (from, to), draw.uniform(0.8, 1.4), |_| height, draw);
+    }
+    let first = onset / draw.log_uniform(1.6, 20.0);
+    if draw.chance(0.7) {
+        let (thump, height) = (Wavelet::draw(draw, 4.0), draw.log_uniform(0.005, 0.25) * peak(&signal.values).min(1.0));
+        arrive(&mut signal, &thump, first, draw.log_uniform(0.25, 1.0), draw.sign() * height, draw);
+    }
+    Clean { signal, onset, first, height: 1.0 }
+}

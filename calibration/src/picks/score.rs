@@ -1,0 +1,79 @@
+//! The pickers on seeds that their fit never saw.
+
+use super::{Bank, Lab, gathers};
+use crate::UNSEEN_SEEDS;
+use crate::draw::Draw;
+use crate::tally::Tally;
+use ndarray::Array2;
+use rayon::prelude::*;
+use sonolith_processing::pick::{Options, Pick, pick_shot};
+use sonolith_processing::trace::Trace;
+use sonolith_waveform::{Estimate, Facts, Kind, SampleType, Shot, Stream, fact};
+
+/// A laboratory pick is right within this share of its time, or within this many periods if that is more.
+const LAB_TOLERANCE: (f64, f64) = (0.03, 0.1);
+/// A first break is right within this many periods: 5 ms at 40 Hz.
+const FIELD_TOLERANCE: f64 = 0.2;
+/// A modelled core serves for this many records.
+const RECORDS_PER_CORE: u64 = 50;
+
+/// The tally of each kind of record, from about this many of each.
+pub fn all(records: u64) -> Vec<(&'static str, Tally)> {
+    let bank = Bank::new(UNSEEN_SEEDS..UNSEEN_SEEDS + records.div_ceil(RECORDS_PER_CORE));
+    let mut tallies =
+        Lab::ALL.map(|(kind, name)| (name, tallied(records, |draw| laboratory(kind, &bank, draw)))).to_vec();
+    tallies.push(("Refraction gathers", tallied(records / 8, refraction)));
+    tallies
+}
+
+fn tallied(seeds: u64, one: impl Fn(&mut Draw) -> Tally + Sync) -> Tally {
+    (0..seeds)
+        .into_par_iter()
+        .map(|seed| one(&mut Draw::new(UNSEEN_SEEDS + seed)))
+        .reduce(Tally::default, Tally::joined)
+}
+
+fn laboratory(kind: Lab, bank: &Bank, draw: &mut Draw) -> Tally {
+    let case = kind.case(bank, draw);
+    let stream = if case.fired_s.is_some() { Kind::Pulse } else { Kind::Geophone };
+    let shot = shot(stream, &[case.trace], Facts::new().with(fact::WAVE, kind.wave().name()));
+    let tolerance_s = (LAB_TOLERANCE.0 * case.onset_s.unwrap_or(0.0)).max(LAB_TOLERANCE.1);
+    let mut tally = Tally::default();
+    tally.add(believed(&pick_shot(&shot, &Options::default(), |_| None)[0]), case.onset_s, tolerance_s);
+    tally
+}
+
+fn refraction(draw: &mut Draw) -> Tally {
+    let gather = gathers::gather(draw);
+    let shot = shot(Kind::Geophone, &gather.traces, Facts::new().with(fact::OFFSET_M, gather.offsets_m));
+    let mut tally = Tally::default();
+    for (pick, onset_s) in pick_shot(&shot, &Options::default(), |_| None).iter().zip(gather.onsets_s) {
+        tally.add(believed(pick), onset_s, FIELD_TOLERANCE * gather.period_s);
+    }
+    tally
+}
+
+fn believed(pick: &Pick) -> Option<Estimate> {
+    let doubted = pick.flag_set.iter().any(|flag| flag.doubts_the_time());
+    Some(Estimate::new(pick.time_s?, pick.sigma_s?)).filter(|_| !doubted)
+}
+
+fn shot(kind: Kind, traces: &[Trace], facts: Facts) -> Shot {
+    let (first, samples) = (&traces[0], traces[0].values.len());
+    let stream = Stream::new("modelled", kind, traces.len(), samples, SampleType::F64);
+    let values = Array2::from_shape_fn((traces.len(), samples), |(channel, i)| traces[channel].values[i]);
+    let facts = facts.with(fact::DT_S, first.dt_s).with(fact::T0_S, first.t0_s);
+    Shot::new(stream.into(), values, facts).expect("the samples have the stream's shape")
+}
+
+#[cfg(test)]
+mod tests {
+    /// The bars are 1 % and 90 to 98 %. A slice this small is allowed its sampling error about them.
+    #[test]
+    fn unseen_records_are_right_or_say_that_they_may_not_be() {
+        for (name, tally) in super::all(400) {
+            assert!(tally.share_silently_wrong() <= 0.02, "{name}: {tally}");
+            assert!((0.9..=0.99).contains(&tally.share_covered()) && tally.share_right() > 0.4, "{name}: {tally}");
+        }
+    }
+}
