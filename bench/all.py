@@ -7,7 +7,7 @@ from pathlib import Path
 
 def main() -> None:
     folder = Path(__file__).resolve().parent
-    names = sys.argv[1:] or sorted({path.stem for path in folder.glob("*.py")} - {"all", "timing"})
+    names = sys.argv[1:] or sorted({path.stem for path in folder.glob("*.py")} - {"all", "baseline", "timing"})
     failed = []
     for name in names:
         print(f"== {name}", flush=True)

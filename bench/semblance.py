@@ -1,21 +1,17 @@
 """The coherence map on one thread, beside the Numba baseline on the same gathers and grid."""
 
 import subprocess
-import sys
 
+import baseline
 import h5py
 import numpy as np
-from timing import ROOT, SHARED
-
-sys.path.insert(0, str(SHARED / "bench"))
-
-import semblance_baseline as baseline  # noqa: E402
+from timing import ROOT, recording
 
 ROUNDS = 15
 
 
 def main() -> None:
-    path = SHARED / "data/synthetic/fast-carbonate.h5"
+    path = recording("synthetic/slow-chalk")
     with h5py.File(path) as file:
         stream = file["monopole"]
         shots, offsets, dt = stream["waveforms"][:].astype("<f4"), stream["offset_m"][:], stream.attrs["dt_s"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from timing import SHARED, best
+from timing import ROOT, best, recording
 
 STREAMS = ("monopole", "dipole")
 # The last two need the costly fits through layers.
@@ -33,7 +33,10 @@ def lengthen(source: Path, out: Path, copies: int) -> int:
 
 def main() -> None:
     for well in WELLS:
-        source = SHARED / f"data/{well}.h5"
+        source = recording(well)
+        if not source.exists():
+            print(f"{well}: skipped, as the shared data is not here")
+            continue
         with tempfile.TemporaryDirectory() as folder:
             short, long, log = (Path(folder) / name for name in ("short.h5", "long.h5", "log.csv"))
             lengthen(source, short, 8)
@@ -41,7 +44,7 @@ def main() -> None:
             tenth, _ = best("sonic", short, "-o", log, "--threads", 2)
             two, megabytes = best("sonic", long, "-o", log, "--threads", 2)
             one, _ = best("sonic", long, "-o", log, "--threads", 1)
-        script = SHARED / "bench/semblance_baseline.py"
+        script = ROOT / "bench/baseline.py"
         baseline = float(subprocess.check_output([sys.executable, script, source, STREAMS[0]]))
         gather = two / depths / len(STREAMS)
         print(f"{well}, {depths} depths on two threads: {two:.2f} s and {megabytes:.0f} MB")

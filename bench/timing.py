@@ -10,6 +10,12 @@ SHARED = ROOT.parent / "shared"
 PROGRAM = os.environ.get("SONOLITH", str(ROOT / "target/release/sonolith"))
 
 
+def recording(name: str) -> Path:
+    """A known-truth file: the repository's own copy if it has one, else the one in the shared data."""
+    copy = ROOT / "tests/data/known" / f"{name}.h5"
+    return copy if copy.exists() else SHARED / "data" / f"{name}.h5"
+
+
 def once(*arguments: object) -> tuple[float, float]:
     """Seconds and peak megabytes of one run."""
     start, peak = time.perf_counter(), 0.0

@@ -58,14 +58,18 @@ def run(*arguments: object) -> list[Row]:
 
 def judge(row: Row, name: str, truth: float, tolerance: float) -> Result:
     sigma_name = "sigma_s" if name == "time_s" else name.replace("_m_s", "_sigma_m_s")
-    doubts = [flag for flag in row["flag"].split("; ") if flag and not flag.startswith(HARMLESS.get(name, OF_THE_SAMPLE))]
+    doubts = [
+        flag for flag in row["flag"].split("; ") if flag and not flag.startswith(HARMLESS.get(name, OF_THE_SAMPLE))
+    ]
     error = abs(float(row[name]) - truth) if row[name] and not doubts else None
     return Result(error, float(row[sigma_name] or 0), tolerance)
 
 
-def velocities(rows: Iterable[Row], truths: Iterable[Row], name: str, true_name: str = "") -> list[Result]:
-    pairs = ((row, float(truth[true_name or name])) for row, truth in zip(rows, truths, strict=True))
-    return [judge(row, name, truth, VELOCITY_TOLERANCE * truth) for row, truth in pairs]
+def velocities(
+    rows: Iterable[Row], truths: Iterable[Row], name: str, share: float = VELOCITY_TOLERANCE
+) -> list[Result]:
+    pairs = ((row, float(truth[name])) for row, truth in zip(rows, truths, strict=True))
+    return [judge(row, name, truth, share * truth) for row, truth in pairs]
 
 
 def truth_of(path: Path) -> list[Row]:
@@ -77,8 +81,10 @@ def wells() -> Lines:
     hard = ("field/tool-body", "field/altered", "field/cased", "field/road-noise", "field/thin-beds")
     for path in filter(None, (find(f"{name}.h5") for name in plain + hard)):
         log = run("sonic", path)
-        yield f"{path.stem}, Vp", velocities(log, truth_of(path), "vp_m_s")
-        yield f"{path.stem}, Vs", velocities(log, truth_of(path), "vs_m_s")
+        # The truth among thin beds is a mean over the array, which no one slowness meets closely.
+        share = 2 * VELOCITY_TOLERANCE if path.stem == "thin-beds" else VELOCITY_TOLERANCE
+        both = velocities(log, truth_of(path), "vp_m_s", share) + velocities(log, truth_of(path), "vs_m_s", share)
+        yield f"{path.stem}, Vp and Vs", both
 
 
 def modelled_samples() -> Lines:

@@ -28,7 +28,7 @@ fn sondes_altered_walls_casing_road_noise_and_beds_are_measured_or_flagged() {
         ("road-noise", 61, 0.03),
         ("thin-beds", 47, 0.06),
     ] {
-        let Some(path) = shared(&format!("data/field/{name}.h5")) else { return };
+        let Some(path) = shared(&format!("data/field/{name}.h5")) else { continue };
         let (log, truth) = (table(&[&"sonic", &path]), read_csv(&path.with_extension("truth.csv")));
         for wave in ["vp", "vs"] {
             let counts = count(&believed(&log, wave, &column(&truth, &format!("{wave}_m_s"))), tolerance);

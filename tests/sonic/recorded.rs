@@ -11,7 +11,7 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 #[test]
 fn wells_of_known_truth_come_out_right_with_honest_sigmas() {
     for name in ["slow-chalk", "fast-carbonate", "rough-hole"] {
-        let Some(path) = shared(&format!("data/synthetic/{name}.h5")) else { return };
+        let Some(path) = shared(&format!("data/synthetic/{name}.h5")) else { continue };
         let (log, truth) = (table(&[&"sonic", &path]), read_csv(&path.with_extension("truth.csv")));
         let (mut fired, mut fired_truth) = (Vec::new(), Vec::new());
         for (row, truth) in log.into_iter().zip(truth) {

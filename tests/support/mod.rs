@@ -20,9 +20,11 @@ pub fn skip<T>(reason: &str) -> Option<T> {
     None
 }
 
-/// A file or folder under `../shared`: `let Some(path) = shared("data/...") else { return };`.
+/// A file or folder under `../shared`: `let Some(path) = shared("data/...") else { return };`. A file that the
+/// repository holds a copy of is found without that folder.
 pub fn shared(relative: &str) -> Option<PathBuf> {
-    let path = Path::new(ROOT).join("../shared").join(relative);
+    let copy = relative.strip_prefix("data/").map(known).filter(|copy| copy.is_file());
+    let path = copy.unwrap_or_else(|| Path::new(ROOT).join("../shared").join(relative));
     if path.exists() { Some(path) } else { skip(&format!("../shared/{relative} is missing")) }
 }
 

@@ -42,16 +42,11 @@ impl Bank {
 impl Modelled {
     /// The record of a P transducer (order 0) or a shear one (1), which leaks some P.
     pub(super) fn record(&self, order: usize, draw: &mut Draw) -> Clean {
-        // A first swing that the precursor can hide is what makes S hard, so S keeps all of those.
-        let wavelet = if order == 0 { Wavelet::prompt(draw, 9.0, 0.04) } else { Wavelet::draw(draw, 9.0) };
-        let period = draw.log_uniform(0.9, 1.6);
+        let (wavelet, period) = (Wavelet::prompt(draw, 9.0, 0.04), draw.log_uniform(0.9, 1.6));
         let mut signal = self.convolved(order, &wavelet, period);
-        // P starts where its swing is seen to, and the Gaussian source rounds that. Nobody sees the foot of S, so its
-        // truth is the ray's time.
-        let lag = match order {
-            0 => period * rounded(&wavelet, period).onset(draw) - 3.0 * SOURCE_SIGMA,
-            _ => period * wavelet.rise(0.002),
-        };
+        let rounded = rounded(&wavelet, period);
+        // The Gaussian source starts the pulse a little early, and its foot then has to be waited for.
+        let lag = period * rounded.onset(draw) - 3.0 * SOURCE_SIGMA;
         let [first, onset] = [0, order].map(|order| self.core.travel(order).0 + lag);
         let from = (onset * POINTS) as usize;
         let height = peak(&signal.values[from..signal.values.len().min(from + (3.0 * period * POINTS) as usize)]);

@@ -18,6 +18,8 @@ const AIR_M_S: std::ops::Range<f64> = 319.0..355.0;
 const AIR_TRACES: usize = 4;
 /// A path that is this many periods later than the nearer traces allow may have left the first breaks.
 const STEEPER_PERIODS: f64 = 1.0;
+/// This many periods are added to a sigma. It is the most that keeps the modelled gathers under 98 % within two sigmas.
+const GROUND_PERIODS: f64 = 0.04;
 /// The local moveout is the line through this many neighbours on each side,
 const LOCAL_TRACES: usize = 3;
 /// which the ground under each geophone spoils by about this share of a usual sigma.
@@ -100,7 +102,11 @@ fn lean_on_moveout(picks: &mut [Pick]) {
 fn beside_neighbours(own: &Posterior, joint: &Posterior, steepening: f64) -> Pick {
     let doubt = if steepening > STEEPER_PERIODS { Flag::MoveoutSteepens } else { Flag::PlacedByNeighbours };
     match (joint.onset(), own.onset()) {
-        (Some(_), _) => Pick::from_posterior(joint, doubt, PickedBy::Gather),
+        (Some(_), _) => {
+            let pick = Pick::from_posterior(joint, doubt, PickedBy::Gather);
+            // Real ground changes a wavelet from one geophone to the next by more than the modelled ground does.
+            Pick { sigma_s: pick.sigma_s.map(|sigma_s| sigma_s.hypot(GROUND_PERIODS * joint.period_s)), ..pick }
+        }
         (None, None) => Pick::none(Flag::NoArrival),
         (None, Some(_)) => {
             let mut pick = Pick::from_posterior(own, Flag::WeakFirstSwing, PickedBy::Trace);

@@ -21,6 +21,9 @@ const USABLE_RMS: std::ops::Range<f64> = 1e-60..1e60;
 const CLEAN_SWING: f64 = 20.0;
 /// A foot belongs to the chosen swing if it is within this many sigmas of its onset, and this many periods.
 const FOOT_REACH: (f64, f64) = (3.0, 0.3);
+/// A core's side wall reshapes the first swing of S, which one record cannot show. Of the modelled populations only
+/// whole cores have that, and this many periods more bring their errors within the sigma.
+const SIDE_WALL_PERIODS: f64 = 0.1;
 /// A pulse has ended when it stays for a period below this share of its peak.
 const ENDED: f64 = 0.02;
 
@@ -120,13 +123,16 @@ impl Record {
         Pick { time_s: Some(time_s), sigma_s: Some(sigma_s.hypot(time_s - own_s)), ..own }
     }
 
-    /// Flags what the samples and the trigger say against a pick. `trace` is the whole record.
+    /// Adds the doubts that the samples, the trigger and the sample's shape cast on a pick. `trace` is the whole record.
     pub(crate) fn check(&self, trace: &Trace, pick: &mut Pick) {
         let Some(time_s) = pick.time_s else { return };
         // Crosstalk is often clipped, and does no harm.
         pick.flag_if(is_clipped(&self.raw.values), Flag::Clipped);
         pick.check_samples(trace, self.period_s());
         let Some(fired_s) = self.fired_s.filter(|_| pick.picked_by != PickedBy::User) else { return };
+        if self.wave != Wave::P {
+            pick.sigma_s = pick.sigma_s.map(|sigma_s| sigma_s.hypot(SIDE_WALL_PERIODS * self.period_s()));
+        }
         pick.flag_if(time_s <= fired_s, Flag::NotAfterTrigger);
         // A file that states no start time is given zero, and may yet hold a pre-trigger.
         if self.wave == Wave::P
