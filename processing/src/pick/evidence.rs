@@ -83,7 +83,12 @@ impl Strip {
         let peak = envelope[top].max(f64::MIN_POSITIVE.sqrt());
 
         let lead = points.values[..=top].chunks_exact(POINTS_PER_PERIOD * 3 / 4);
-        let quiet = quantile(lead.map(standard_deviation), QUIET_QUANTILE);
+        let lead: Vec<f64> = lead.map(standard_deviation).collect();
+        let mut quiet = quantile(lead.iter().copied(), QUIET_QUANTILE);
+        // A wave that rings on at one height may peak long after a short lead.
+        if quiet > peak / 2.0 && lead.first().is_some_and(|first| SURE_SIGMAS * first < quiet) {
+            quiet = lead[0];
+        }
         let rounding = least_step(&trace.values) / (12.0 * (points.dt_s / trace.dt_s).max(1.0)).sqrt();
         let noise = quiet.max(rounding).clamp(LEAST_NOISE * peak, peak);
         Self { points, roughness, clipped, envelope, signal, noise, peak, fired_s }

@@ -3,9 +3,10 @@
 use super::gather::Gather;
 use super::posterior::Posterior;
 use super::record::usable;
-use super::{Pick, PickedBy, UserPick, network};
+use super::{Pick, PickedBy, UserPick, network, noise};
 use crate::flag::Flag;
 use crate::trace::fit::Line;
+use crate::trace::spectrum::dominant_period;
 use crate::trace::{Trace, median};
 use sonolith_waveform::{Shot, fact};
 use std::collections::BTreeMap;
@@ -57,6 +58,10 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Vec<Pick> {
     if live.is_empty() {
         return picks;
     }
+    if pinned.iter().all(Option::is_none) && is_misfire(&samples) {
+        live.iter().for_each(|&i| picks[i] = Pick::none(Flag::NoArrival));
+        return picks;
+    }
     let gather = Gather::new(samples);
     let path = gather.path(&network::FIELD, &pinned);
     let joint = (live.len() >= FEWEST_TRACES).then(|| gather.joint_evidence(&path));
@@ -77,6 +82,15 @@ pub(super) fn pick(traces: &[Trace], known: &[Option<UserPick>]) -> Vec<Pick> {
     lean_on_moveout(&mut picks[..source.saturating_sub(CURVED_TRACES)]);
     lean_on_moveout(picks.get_mut(source + CURVED_TRACES + 1..).unwrap_or_default());
     picks
+}
+
+/// Whether every trace holds noise alone, but for one in ten that chance may make look otherwise.
+fn is_misfire(traces: &[Trace]) -> bool {
+    let has_signal = |trace: &&Trace| {
+        let period = dominant_period(&trace.values);
+        !noise::is_steady(&trace.values, period) && !noise::is_tapered(&trace.values, period)
+    };
+    traces.iter().filter(has_signal).nth(traces.len() / 10).is_none()
 }
 
 /// Moves each pick on one side of the source towards the line through its neighbours, by their inverse variances. It

@@ -17,6 +17,7 @@ mod field;
 mod gather;
 mod link;
 mod network;
+mod noise;
 mod path;
 pub(crate) mod posterior;
 pub(crate) mod record;

@@ -7,9 +7,12 @@
 use super::evidence::{CELLS_PER_PERIOD, Evidence};
 use super::network::{Network, Row};
 use crate::trace::argmax;
+use sonolith_waveform::Estimate;
 
 /// The least and greatest scale of a candidate's distribution, in cells.
 pub const SCALE_CELLS: (f64, f64) = (0.02, 0.5);
+/// A logistic distribution's scale over its standard deviation: √3 / π.
+pub(super) const SCALE_PER_SIGMA: f64 = 0.55;
 /// Candidates less likely than this cannot move a pick or its sigma, unless other records favour them.
 const NEGLIGIBLE: f64 = 1e-5;
 /// Candidates within this many periods of each other belong to one swing.
@@ -31,7 +34,7 @@ pub(super) const WIDE_PERIODS: f64 = 0.4;
 pub struct Candidate {
     /// Its time.
     pub time_s: f64,
-    /// The scale of its logistic distribution, which is 0.55 of a standard deviation.
+    /// The scale of its logistic distribution.
     pub scale_s: f64,
     /// The probability that it is the onset, if there is one.
     pub probability: f64,
@@ -107,10 +110,11 @@ impl Posterior {
     }
 
     /// Moves the candidates of the swing that starts at `from_s`, so that it starts at `to_s`.
-    pub(super) fn move_swing(&mut self, from_s: f64, to_s: f64) {
+    pub(super) fn move_swing(&mut self, from_s: f64, to_s: Estimate) {
         let reach_s = DISTANT_PERIODS * self.period_s;
         for candidate in self.candidates.iter_mut().filter(|one| (one.time_s - from_s).abs() < reach_s) {
-            candidate.time_s += to_s - from_s;
+            candidate.time_s += to_s.value - from_s;
+            candidate.scale_s = candidate.scale_s.max(SCALE_PER_SIGMA * to_s.sigma);
         }
     }
 

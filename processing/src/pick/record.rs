@@ -2,7 +2,7 @@
 
 use super::evidence::{Evidence, Strip};
 use super::posterior::Posterior;
-use super::{Pick, PickedBy, Picker, Wave, classic, network, trigger};
+use super::{Pick, PickedBy, Picker, Wave, classic, network, noise, trigger};
 use crate::flag::Flag;
 use crate::trace::digitiser::is_clipped;
 use crate::trace::filter::smooth;
@@ -10,6 +10,7 @@ use crate::trace::fit::detrended;
 use crate::trace::spectrum::dominant_period;
 use crate::trace::swing::{crest_after, foot};
 use crate::trace::{Trace, argmax, median, peak, rms, roughness, standard_deviation};
+use sonolith_waveform::Estimate;
 
 /// Fewer samples than this cannot hold both noise and an arrival.
 pub(super) const FEWEST_SAMPLES: usize = 24;
@@ -24,6 +25,8 @@ const FOOT_REACH: (f64, f64) = (3.0, 0.3);
 /// A core's side wall reshapes the first swing of S, which one record cannot show. Of the modelled populations only
 /// whole cores have that, and this many periods more bring their errors within the sigma.
 const SIDE_WALL_PERIODS: f64 = 0.1;
+/// Below this probability of no arrival, a wave is believed even if it is little louder than its precursor.
+const SURELY_PRESENT: f64 = 1e-4;
 /// A pulse has ended when it stays for a period below this share of its peak.
 const ENDED: f64 = 0.02;
 
@@ -38,6 +41,8 @@ pub(crate) struct Record {
     pub(crate) wave: Wave,
     /// When the source fired, if crosstalk is to be expected then.
     fired_s: Option<f64>,
+    /// Whether it holds noise alone.
+    is_noise: bool,
     /// Where the wave may start.
     pub(crate) posterior: Posterior,
 }
@@ -78,12 +83,17 @@ impl Record {
         let network = if wave == Wave::P { &network::FIRST_BREAK } else { &network::SHEAR };
         let posterior = Posterior::new(&evidence, network);
         let sigma = period * roughness(&raw.values).clamp(SMOOTHING_PERIODS.0, SMOOTHING_PERIODS.1);
-        let mut record =
-            Self { smooth: raw.with_values(smooth(&raw.values, sigma)), raw, period, wave, fired_s, posterior };
-        if wave == Wave::P
+        let smooth = raw.with_values(smooth(&raw.values, sigma));
+        let steady = posterior.absent > SURELY_PRESENT && noise::is_steady(&smooth.values, period);
+        let is_noise = steady || noise::is_tapered(&usable(trace)?.values, period);
+        let mut record = Self { raw, smooth, period, wave, fired_s, is_noise, posterior };
+        if is_noise {
+            record.posterior.absent = 1.0;
+        } else if wave == Wave::P
             && let Some(onset) = record.posterior.onset()
             && let Some(foot_s) = record.foot_s(onset.time_s)
-            && (foot_s - onset.time_s).abs() < (FOOT_REACH.0 * onset.sigma_s).min(FOOT_REACH.1 * record.period_s())
+            && (foot_s.value - onset.time_s).abs()
+                < (FOOT_REACH.0 * onset.sigma_s).min(FOOT_REACH.1 * record.period_s())
         {
             record.posterior.move_swing(onset.time_s, foot_s);
         }
@@ -92,7 +102,7 @@ impl Record {
 
     /// Where the flank of the swing that starts at `onset_s` meets the baseline, if that swing is clean. The network
     /// chooses the swing, but this reads it in the same way on every record, so the delay cancels precisely.
-    fn foot_s(&self, onset_s: f64) -> Option<f64> {
+    fn foot_s(&self, onset_s: f64) -> Option<Estimate> {
         let period_s = self.period_s();
         let lead = self.smooth.between(onset_s - period_s, onset_s - 0.1 * period_s);
         let mut near = self.smooth.between(lead.t0_s, onset_s + 1.5 * period_s);
@@ -102,7 +112,9 @@ impl Record {
         let level = 4.0 * noise + 1e-3 * peak(&near.values);
         let risen = start + near.values[start..].iter().position(|x| x.abs() > level)?;
         let crest = crest_after(&near.values, risen, noise);
-        (near.values[crest].abs() > CLEAN_SWING * noise).then(|| near.time_s(foot(&near.values, crest)))
+        let foot = foot(&near.values, crest);
+        let is_clean = near.values[crest].abs() > CLEAN_SWING * noise;
+        is_clean.then(|| Estimate::new(near.time_s(foot.value), foot.sigma * near.dt_s))
     }
 
     pub(crate) fn period_s(&self) -> f64 {
@@ -117,10 +129,17 @@ impl Record {
     /// The pick of this record by itself.
     pub(crate) fn pick(&self, picker: Picker) -> Pick {
         let own = Pick::from_posterior(&self.posterior, self.doubt(), PickedBy::Trace);
-        let Some((own_s, sigma_s)) = own.time_s.zip(own.sigma_s).filter(|_| picker != Picker::Auto) else { return own };
+        if picker == Picker::Auto || self.is_noise {
+            return own;
+        }
         let Some(time_s) = classic::pick(self, picker) else { return Pick::none(Flag::NotTriggered) };
-        // These methods have no uncertainty of their own, so their distance from the likeliest onset counts towards it.
-        Pick { time_s: Some(time_s), sigma_s: Some(sigma_s.hypot(time_s - own_s)), ..own }
+        // These methods have no uncertainty of their own, so they take the one that the candidates give their time.
+        let (time_s, sigma_s) = (Some(time_s), Some(self.posterior.sigma_about(time_s)));
+        let mut pick = Pick { time_s, sigma_s, rival_s: own.rival_s, ..Pick::default() };
+        let doubts =
+            if own.time_s.is_some() { own.flag_set.iter().cloned().collect() } else { vec![Flag::MayBeNoArrival] };
+        doubts.into_iter().for_each(|doubt| pick.flag(doubt));
+        pick
     }
 
     /// Adds the doubts that the samples, the trigger and the sample's shape cast on a pick. `trace` is the whole record.

@@ -5,7 +5,7 @@
 //! opinion pool; Genest and Zidek, 1986). A clear record then places a noisy one. But the records share one wavelet,
 //! and may all be misread alike, so many that agree are no surer than one. Nothing asks that times should fall.
 
-use super::posterior::{Candidate, DISTANT_PERIODS, Onset, Posterior, WIDE_PERIODS};
+use super::posterior::{Candidate, DISTANT_PERIODS, Onset, Posterior, SCALE_PER_SIGMA, WIDE_PERIODS};
 use super::record::Record;
 use super::{Pick, PickedBy, Picker, Wave, link};
 use crate::flag::Flag;
@@ -120,8 +120,7 @@ fn pooled(run: &[Member], k: usize) -> Posterior {
         let likely = posterior.candidates.iter().filter(|candidate| candidate.probability > CARRIED);
         let moved = likely.map(|candidate| Candidate {
             time_s: candidate.time_s - lag.value,
-            // A logistic's scale is about half its standard deviation.
-            scale_s: candidate.scale_s.hypot(lag.sigma / 2.0),
+            scale_s: candidate.scale_s.hypot(SCALE_PER_SIGMA * lag.sigma),
             probability: candidate.probability,
         });
         carried.push((weight, Posterior { candidates: moved.collect(), absent: posterior.absent, period_s }));

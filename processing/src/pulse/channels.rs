@@ -93,7 +93,7 @@ fn drive(trace: &Trace) -> Option<Drive> {
     let crest = crest_after(&x, risen, noise);
     let against = |x_at: &f64| -x_at * x[crest].signum();
     let trough = crest + argmax(x[crest..x.len().min(crest + 10 * (crest - risen + 1))].iter().map(against));
-    let start_s = trace.time_s(foot(&x, crest));
+    let start_s = trace.time_s(foot(&x, crest).value);
     let period_s = (against(&x[trough]) > 0.5 * height).then(|| 4.0 * (trace.time_s(crest as f64) - start_s));
     Some(Drive { start_s, period_s, height })
 }

@@ -113,7 +113,8 @@ impl Geophone {
         let [plus, minus] = [plus, minus].map(|side| side.between(time_s, time_s + 2.0 * record.period_s()));
         let reversal = correlation(&plus.values, &minus.values);
         self.reversal = Some(reversal);
-        if reversal > REVERSAL.1 && self.pick.picked_by != PickedBy::User {
+        let may_be_noise = reversal > REVERSAL.0 && self.pick.flag_set.contains(&Flag::MayBeNoArrival);
+        if (reversal > REVERSAL.1 || may_be_noise) && self.pick.picked_by != PickedBy::User {
             self.pick = Pick::none(Flag::NotReversed);
         } else {
             self.pick.flag_if(reversal > REVERSAL.0, Flag::PoorlyReversed);

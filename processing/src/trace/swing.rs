@@ -1,5 +1,7 @@
 //! The crest, flank and foot of one swing of a trace about its baseline.
 
+use sonolith_waveform::Estimate;
+
 /// The flank is the line through these shares of the swing's height: above the noise, below the rounded crest.
 const FLANK: (f64, f64) = (0.15, 0.45);
 
@@ -24,9 +26,10 @@ pub(crate) fn crossing(x: &[f64], crest: usize, share: f64) -> f64 {
     below.map_or(0.0, |i| i as f64 + (share - of_height(i)) / (of_height(i + 1) - of_height(i)))
 }
 
-/// Where the flank of the swing with this crest meets the baseline, between samples.
-pub(crate) fn foot(x: &[f64], crest: usize) -> f64 {
+/// Where the flank of the swing with this crest meets the baseline, between samples. A rounded swing starts earlier
+/// than any straight flank, which the sigma allows for.
+pub(crate) fn foot(x: &[f64], crest: usize) -> Estimate {
     let (low, high) = (crossing(x, crest, FLANK.0), crossing(x, crest, FLANK.1));
     let rise = (high - low) / (FLANK.1 - FLANK.0);
-    low - FLANK.0 * rise
+    Estimate::new(low - FLANK.0 * rise, FLANK.0 * rise)
 }

@@ -1,0 +1,38 @@
+//! Whether a record holds noise alone. This rests on the statistics of noise, and on no fitted weights.
+
+use crate::trace::filter::{block_deviations, without_drift};
+use crate::trace::{mean, median, peak, quantile, standard_deviation};
+
+/// Gaussian noise peaks near four sigmas in a record, and the quieter stretches show about 0.7 of a sigma.
+const ARRIVAL_SIGMAS: f64 = 7.0;
+/// An end of a record is silent if it is this many times quieter than what lies next to it.
+const FADE: f64 = 4.0;
+
+/// Whether a record of many periods is nowhere much quieter than its peak. A wave that rings on to the end is not
+/// either, but it has a silent lead. `period` is in samples.
+pub(super) fn is_steady(x: &[f64], period: f64) -> bool {
+    let blocks = block_deviations(x, (3.0 * period) as usize);
+    if blocks.len() <= 4 {
+        return false;
+    }
+    let quiet = quantile(blocks, 0.15);
+    let is_silent = |end: &[f64]| FADE * standard_deviation(end) < quiet;
+    let one_period = period as usize;
+    let starts_in_silence = is_silent(&x[..one_period]) && !is_silent(&x[x.len() - one_period.div_ceil(2)..]);
+    !starts_in_silence && peak(&without_drift(x, period)) < ARRIVAL_SIGMAS * quiet
+}
+
+/// Whether a record fades to nothing at both ends and is as loud through its middle as at its peak: noise under a
+/// taper, whose start would pass for a quiet lead.
+pub(super) fn is_tapered(x: &[f64], period: f64) -> bool {
+    let (n, part) = (x.len(), x.len() / 100);
+    // A taper brings both ends to one level, so each is measured from the other.
+    let from = |level: f64, x: &[f64]| standard_deviation(x).hypot(mean(x) - level);
+    let fades = |level: f64, end: &[f64], inner: &[f64]| FADE * from(level, end) < from(level, inner);
+    let tapered = part > 0
+        && fades(x[n - 1], &x[..part], &x[2 * part..6 * part])
+        && fades(x[0], &x[n - part..], &x[n - 6 * part..n - 2 * part]);
+    tapered
+        && n as f64 > 12.0 * period
+        && peak(x) < ARRIVAL_SIGMAS * median(block_deviations(&x[n / 4..3 * n / 4], (2.0 * period) as usize))
+}
