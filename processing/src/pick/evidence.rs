@@ -27,6 +27,10 @@ const LEAST_NOISE: f64 = 1e-4;
 const QUIET_QUANTILE: f64 = 0.15;
 /// What follows the trigger within about this many periods may be its crosstalk, and counts less towards the peak.
 const TRIGGER_PERIODS: f64 = 1.0;
+/// The weights were fitted to arrivals of up to this many periods after the firing, so later ones count as that,
+const LATEST_PERIODS: f64 = 70.0;
+/// and a record that starts long after it is taken to start this many periods after.
+const LONGEST_WAIT_PERIODS: f64 = 20.0;
 /// A swing of this many times the noise is surely signal.
 const SURE_SIGMAS: f64 = 8.0;
 /// The periods that the cells run on after the last place where an onset can be.
@@ -67,6 +71,7 @@ impl Strip {
     pub(super) fn new(trace: &Trace, period_s: f64, fired_s: f64) -> Self {
         let loudest_s = trace.time_s(argmax(trace.values.iter().map(|x| x.abs())) as f64);
         let trace = trace.between(loudest_s - REACH_PERIODS.0 * period_s, loudest_s + REACH_PERIODS.1 * period_s);
+        let fired_s = fired_s.max(trace.t0_s - LONGEST_WAIT_PERIODS * period_s);
         let (mut points, roughness) = averaged(&trace, period_s / POINTS_PER_PERIOD as f64);
         let clipped = at_limit(&trace, &points);
         let level = mean(&points.values[..points.values.len().min(POINTS_PER_PERIOD / 2)]);
@@ -155,7 +160,7 @@ impl Strip {
             inputs[11] = of_peak(earlier);
             inputs[12] = of_peak(loudest_to_come[x.len() - 1 - middle]) - 1.0;
             inputs[13] = compressed(rms(&self.roughness[start..start + POINTS_PER_CELL]) / self.noise);
-            inputs[14] = compressed(4.0 * periods);
+            inputs[14] = compressed(4.0 * periods.clamp(-LATEST_PERIODS, LATEST_PERIODS));
             inputs[15] = lateness(middle) - lateness(top);
             inputs[16] = lateness(middle) - lateness(first_sure);
             inputs[17] = compressed(cell as f64 / 2.0);

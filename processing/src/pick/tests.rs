@@ -56,6 +56,10 @@ fn a_short_lead_coarse_steps_and_any_sample_rate_give_the_same_break() {
         misses(0.1, |seed| auto(&sampled((ONSET - 1.5, 0.025, 2000), 0.01, seed, ringing))),
         misses(0.1, |seed| auto(&stepped(record(AXIS, seed)))),
         misses(0.1, |seed| auto(&record((0.0, 0.1, 500), seed))),
+        misses(0.1, |seed| {
+            let pick = auto(&Trace { t0_s: 900.0 + AXIS.0, ..record(AXIS, seed) });
+            Pick { time_s: pick.time_s.map(|time_s| time_s - 900.0), ..pick }
+        }),
         misses(0.1, |seed| auto(&record((8.0, 0.001, 10_000), seed))),
         misses(0.1, |seed| auto(&record((0.0, 0.05, 20_000), seed))),
     ];

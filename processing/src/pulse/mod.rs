@@ -259,7 +259,9 @@ fn derive(row: &mut Measurement, shot: &Shot, record: Option<&Record>, channels:
     }
     let Some(length) = length else { return row.flag_set.raise(Flag::NoLength) };
     let velocity = length.value / travel.value;
-    let relative = (length.sigma / length.value).hypot(travel.sigma / travel.value);
+    // A driver states this where it cannot know its digitiser's clock.
+    let clock_sigma_s = arrival.value * shot.number("dt_sigma_s").unwrap_or(0.0) / shot.dt_s();
+    let relative = (length.sigma / length.value).hypot(travel.sigma.hypot(clock_sigma_s) / travel.value);
     row.velocity_m_s = Some(Estimate::new(velocity, velocity * relative));
     if !POSSIBLE_M_S.contains(&velocity) {
         row.flag_set.raise(Flag::ImpossibleVelocity);

@@ -43,6 +43,9 @@ fn standards_give_the_delay_and_every_sigma_reaches_the_velocity() {
     let core = [record(15e-6, 0.003, 3, facts)];
     let velocity = measure(&core, &Settings::default(), |_, _| Some(UserPick::At(15e-6)))[0].velocity_m_s.unwrap();
     assert!((velocity.value - 4000.0).abs() < 1e-6 && (200.1..202.0).contains(&velocity.sigma));
+    let unsure_clock = [record(15e-6, 0.003, 3, length(0.04).with("dt_sigma_s", 0.02 * AXIS.1))];
+    let velocity = plain(&unsure_clock)[0].velocity_m_s.unwrap();
+    assert!((velocity.sigma / velocity.value - 0.02).abs() < 1e-3);
     let early = &plain(&[record(15e-6, 0.003, 3, length(0.04).with(fact::DELAY_S, 16e-6))])[0];
     assert!(early.velocity_m_s.is_none() && early.flags[0].contains("earlier than the delay"));
 }

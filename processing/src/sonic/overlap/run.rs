@@ -4,6 +4,8 @@ use crate::sonic::passage::Passage;
 use crate::sonic::tracking::WAVES;
 use crate::sonic::{Level, ShearSource};
 
+/// A tool's lengths are often whole numbers of depth steps. This slack keeps the rounding of a depth from deciding a tie.
+const SAME_PLACE_M: f64 = 1e-3;
 /// Two shots saw the same wave if their times across the rock that they share agree within this share, beside noise.
 const SAME_WAVE: f64 = 0.1;
 /// A passage that needs a correction outside this range is of another wave than its level's slowness.
@@ -61,6 +63,7 @@ pub(super) fn sure_shots(levels: &[Level], wave: usize, direction: f64) -> Vec<S
 
 /// The other shots within some distance of one.
 fn near<'a>(shots: &[Shot<'a>], own: Shot<'_>, reach_m: f64) -> impl Iterator<Item = Shot<'a>> {
+    let reach_m = reach_m + SAME_PLACE_M;
     let first = shots.partition_point(|shot| shot.place_m < own.place_m - reach_m);
     let (last_m, level) = (own.place_m + reach_m, own.level);
     shots[first..]
@@ -148,7 +151,7 @@ impl<'a> Run<'a> {
                 continue;
             }
             // The receivers' reading of the same rock says which cycle of one shot belongs to which of the other.
-            let there = shots[shots.partition_point(|shot| shot.place_m < from_m).min(shots.len() - 1)];
+            let there = shots[shots.partition_point(|shot| shot.place_m < from_m - SAME_PLACE_M).min(shots.len() - 1)];
             let expected_s = there.passage.slowness_s_m * (to_m - from_m);
             if let Some(lag_s) = pair[0].passage.lag_s(pair[1].passage, to_m - from_m, expected_s) {
                 steps.push(Step { from_m, to_m, slowness_s_m: there.correction * lag_s / (to_m - from_m) });
