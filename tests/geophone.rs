@@ -8,7 +8,7 @@ use support::{column, fails, parse_csv, read_csv, share, shared, sonolith, succe
 
 #[test]
 fn field_picks_meet_their_authors() {
-    for (survey, least) in [("fontaines-salees", 0.9), ("refrapy-02", 0.6)] {
+    for (survey, least) in [("fontaines-salees", 0.9), ("refrapy-02", 0.6), ("graphseg2", 0.68)] {
         let Some(folder) = shared(&format!("data/geophone/{survey}")) else { return };
         let (theirs, mut ours) = (read_csv(&folder.join("picks.csv")), BTreeMap::new());
         let near = theirs.iter().zip(column(&theirs, "time_s")).filter(|(row, time_s)| {
