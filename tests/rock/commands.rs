@@ -100,7 +100,10 @@ fn every_listed_example_runs() {
         std::fs::write(folder.path().join(name), &text).unwrap();
     }
     let list = succeeds(&mut sonolith(&[&"model"]));
-    let examples: Vec<_> = list.lines().filter_map(|line| line.strip_prefix("  Example: sonolith ")).collect();
+    let names = list.lines().skip(1).map_while(|line| line.split_whitespace().next());
+    let helps: String =
+        names.map(|name| succeeds(sonolith(&[&"model", &name, &"--help"]).env("COLUMNS", "500"))).collect();
+    let examples: Vec<_> = helps.lines().filter_map(|line| line.strip_prefix("  Example: sonolith ")).collect();
     assert!(examples.len() > 30);
     for example in examples {
         assert!(!parse_csv(&succeeds(sonolith(&[]).args(example.split(' ')).current_dir(&folder))).is_empty());

@@ -61,13 +61,10 @@ fn parser(model: &Model) -> Command {
 
 fn list() -> Result<()> {
     let mut out = std::io::stdout().lock();
-    writeln!(out, "{HOW}")?;
+    let width = models().map(|model| model.name.len()).max().unwrap_or(0);
+    writeln!(out, "Models: `sonolith model NAME --help` gives the inputs, range of validity and source of each")?;
     for model in models() {
-        writeln!(out, "\n{}: {}", model.name, model.about)?;
-        for parameter in model.parameters() {
-            writeln!(out, "  --{:<20} {}", parameter.name, describe(&parameter))?;
-        }
-        writeln!(out, "{}", particulars(model))?;
+        writeln!(out, "  {:<width$}  {}", model.name, model.about)?;
     }
     writeln!(out, "\nMinerals and fluids: K and mu in GPa, density in kg/m3")?;
     for (name, Material { k_pa, mu_pa, density_kg_m3 }, source) in Material::NAMED {
