@@ -19,6 +19,7 @@ pub mod live;
 mod page;
 mod paper;
 pub mod pulse;
+mod results;
 pub mod rocks;
 pub mod shear;
 pub mod sonic;

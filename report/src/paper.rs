@@ -138,6 +138,25 @@ fn tick(axis: &Axis, value: f64) -> String {
     }
 }
 
+/// Cuts a curve wherever it turns by more than a right angle. On a bitmap plotters mitres the corners of a wide line,
+/// and the mitre of one that turns straight back has no end.
+fn split_at_turns<P>(curve: &[P], pixel: impl Fn(&P) -> (i32, i32)) -> Vec<&[P]> {
+    let (mut strokes, mut start, mut heading) = (Vec::new(), 0, (0, 0));
+    for (corner, pair) in curve.windows(2).enumerate() {
+        let (from, to) = (pixel(&pair[0]), pixel(&pair[1]));
+        let step = (i64::from(to.0 - from.0), i64::from(to.1 - from.1));
+        if step.0 * heading.0 + step.1 * heading.1 < 0 {
+            strokes.push(&curve[start..=corner]);
+            start = corner;
+        }
+        if from != to {
+            heading = step;
+        }
+    }
+    strokes.push(&curve[start..]);
+    strokes
+}
+
 fn draw_panel<'a, B: DrawingBackend>(
     panel: &'a Panel,
     area: &DrawingArea<B, Shift>,
@@ -182,21 +201,28 @@ fn draw_panel<'a, B: DrawingBackend>(
             |point: &(f64, f64)| inside(point) || layer.style == Style::Area && (point.0 + point.1).is_finite();
         let ink = colour(layer);
         for run in points.split(|point| !usable(point)).filter(|run| !run.is_empty()) {
-            match layer.style {
-                Style::Area => plot.draw(&Polygon::new(run, ink.mix(0.25))),
-                Style::Dashed => plot.draw(&plotters::element::DashedPathElement::new(
-                    run.to_vec(),
-                    6 * scale,
-                    4 * scale,
-                    ink.stroke_width(scale),
-                )),
-                Style::Thin => plot.draw(&PathElement::new(run, ink.stroke_width(1))),
-                Style::Line | Style::Joined => {
-                    plot.draw(&PathElement::new(run, ink.stroke_width(1 + scale.div_ceil(2))))
+            let is_wide = matches!(layer.style, Style::Dashed | Style::Line | Style::Joined);
+            let strokes = match is_wide && scale == PNG_SCALE {
+                true => split_at_turns(run, |point| plot.map_coordinate(point)),
+                false => vec![run],
+            };
+            for stroke in strokes {
+                match layer.style {
+                    Style::Area => plot.draw(&Polygon::new(stroke, ink.mix(0.25))),
+                    Style::Dashed => plot.draw(&plotters::element::DashedPathElement::new(
+                        stroke.to_vec(),
+                        6 * scale,
+                        4 * scale,
+                        ink.stroke_width(scale),
+                    )),
+                    Style::Thin => plot.draw(&PathElement::new(stroke, ink.stroke_width(1))),
+                    Style::Line | Style::Joined => {
+                        plot.draw(&PathElement::new(stroke, ink.stroke_width(1 + scale.div_ceil(2))))
+                    }
+                    Style::Points => Ok(()),
                 }
-                Style::Points => Ok(()),
+                .map_err(failed)?;
             }
-            .map_err(failed)?;
             if matches!(layer.style, Style::Points | Style::Joined) {
                 run.iter()
                     .try_for_each(|point| plot.draw(&Circle::new(*point, 3 * scale, ink.filled())))

@@ -1,11 +1,11 @@
 //! Pulse transmission: a series with its picks, and one record with its spectral ratio.
 
-use crate::figure::{BLUE, Figure, GREY, INK, Layer, Panel, Role, Style, VERMILION, extent, nth_colour, spelled};
+use crate::figure::{BLUE, Figure, GREY, INK, Layer, Panel, Role, Style, VERMILION, extent, spelled};
 use crate::page::{Item, PickSlot, Section, View};
+use crate::results;
 use crate::traces::{self, TimeUnit, frequency_axis};
-use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_processing::pick::Wave;
-use sonolith_processing::pulse::{self, Measurement, SpectralRatio, Step};
+use sonolith_processing::pulse::{self, Measurement, SpectralRatio};
 use sonolith_waveform::{Estimate, Shot, fact};
 use std::collections::BTreeMap;
 
@@ -30,50 +30,10 @@ pub fn section(shots: &[Shot], rows: &[Measurement]) -> Section {
     let height = (120 + 26 * waves.values().map(Vec::len).max().unwrap_or(0) as u32).clamp(300, 720);
     let records = Figure::new("The records, each scaled to its own peak", height, waves.iter().map(waterfall));
 
-    let pressures: Option<Vec<f64>> = shots.iter().map(|shot| Some(shot.number(fact::PRESSURE_PA)? / 1e6)).collect();
-    let pressures = pressures.filter(|all| all.iter().any(|pressure| *pressure != all[0]));
-    let label = if pressures.is_some() { "Pressure (MPa)" } else { "Record" };
-    let style = if pressures.is_some() { Style::Joined } else { Style::Points };
-    let panel = |y: &str, layers: Vec<Layer>| Panel::new(label, y, layers).counting(pressures.is_none(), false);
-    let along = |y: &str, of: &dyn Fn(&Measurement) -> Option<Estimate>| {
-        let layers = waves.iter().enumerate().flat_map(|(n, (wave, members))| {
-            let place = |at: usize, row: usize| pressures.as_ref().map_or(at as f64 + 1.0, |all| all[row]);
-            let points: Vec<_> =
-                members.iter().enumerate().map(|(at, row)| (place(at, *row), of(&rows[*row]))).collect();
-            Layer::estimates(wave.name(), style, nth_colour(n + 1), &points)
-        });
-        panel(y, layers.collect())
-    };
-    let unit = TimeUnit::for_span(extent(rows.iter().filter_map(|row| row.pick.time_s)).unwrap_or_default());
-    let time = |row: &Measurement| {
-        Some(Estimate::new(row.pick.time_s? / unit.seconds, row.pick.sigma_s.unwrap_or(0.0) / unit.seconds))
-    };
-    let steps = if waves.len() > 1 { pulse::steps(shots, rows) } else { Vec::new() };
-    let modulus = |name, colour, of: fn(Moduli) -> Uncertain| {
-        let gpa = |step: &Step| step.moduli.map(of).map(|pa| Estimate::new(pa.value / 1e9, pa.sigma / 1e9));
-        let place = |n: u32, step: &Step| pressures.as_ref().and(step.pressure_pa).map_or(n.into(), |pa| pa / 1e6);
-        Layer::estimates(
-            name,
-            style,
-            colour,
-            &steps.iter().zip(1..).map(|(step, n)| (place(n, step), gpa(step))).collect::<Vec<_>>(),
-        )
-    };
-    let moduli = [modulus("K", BLUE, |m| m.k_pa), modulus("µ", INK, |m| m.mu_pa), modulus("E", GREY, |m| m.e_pa)];
-    let has_velocity = rows.iter().any(|row| row.velocity_m_s.is_some());
-    let results = [
-        if has_velocity { along("Velocity (m/s)", &|row| row.velocity_m_s) } else { along(&unit.label(), &time) },
-        along("Phase velocity (m/s)", &|row| Some(row.ratio.as_ref()?.phase_velocity_m_s)),
-        along("Q", &|row| row.ratio.as_ref()?.q),
-        panel("Modulus (GPa)", moduli.concat()),
-    ];
+    let results = results::panels(shots, rows, &waves).into_iter();
+    let results = results.map(|panels| Figure::new("Results, with bars of one sigma", 340, panels));
     let items = rows.iter().zip(1u32..).map(|(row, n)| Item(n.into(), row.flags.join("; "))).collect();
-    Section::new(
-        "Pulse transmission",
-        "record",
-        [records, Figure::new("Results, with bars of one sigma", 340, results)],
-        items,
-    )
+    Section::new("Pulse transmission", "record", [records].into_iter().chain(results), items)
 }
 
 /// One record.
