@@ -4,6 +4,7 @@ pub(crate) mod columns;
 mod sink;
 mod staged;
 mod table;
+mod workbook;
 
 pub use sink::TableSink;
 pub use staged::{Staged, guard, require_distinct};

@@ -30,7 +30,7 @@ impl ResultTable {
         Self { layout: Some(Arc::new(layout)), ..self }
     }
 
-    /// Writes a `.csv`, `.tsv`, `.las` or `.txt` file, and tells what that format could not hold. It never replaces
+    /// Writes a `.csv`, `.tsv`, `.xlsx`, `.las` or `.txt` file, and tells what that format could not hold. It never replaces
     /// one of the job's own files, or a recording.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>> {
         let (monitor, kept) = Monitor::default().keeping();

@@ -1,7 +1,9 @@
 use super::calibration::{Standard, calibrate};
 use super::measured::Measured;
+use super::names::Names;
 use super::references::References;
 use super::sheet::Sheet;
+use super::{delays, density, order};
 use crate::error::{require, require_positive};
 use crate::input::{Input, Reading, without_corrections};
 use crate::records::{self, Records};
@@ -9,6 +11,7 @@ use crate::{Monitor, Result, pick};
 use sonolith_processing::pick::{Options, UserPick, Wave};
 use sonolith_processing::pulse::{self, DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, LENGTH_SIGMA_M, Measurement, Settings};
 use sonolith_waveform::{Facts, Kind, fact};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Measures records of pulses through a sample. What is given here replaces what the files and the sheet say.
@@ -39,6 +42,8 @@ pub struct Job {
     pub inputs: Vec<Input>,
     /// In place of `inputs`: a table with a row for each file of a campaign. `docs/pulse.md` describes it.
     pub sheet: Option<Input>,
+    /// A pattern such as `*_{pressure:psi}_{wave}_*`, by which the names of `inputs` stand for a sheet.
+    pub names: Option<String>,
     /// How the records are read.
     pub reading: Reading,
     /// How they are picked.
@@ -55,15 +60,23 @@ pub struct Job {
     pub density_kg_m3: Option<f64>,
     /// One standard deviation of the density.
     pub density_sigma_kg_m3: Option<f64>,
+    /// In place of the density: the mass of a cylindrical sample.
+    pub mass_kg: Option<f64>,
+    /// The cylinder's diameter.
+    pub sample_diameter_m: Option<f64>,
     /// The time that a pulse spends outside the sample.
     pub delay_s: Option<f64>,
     /// One standard deviation of the delay.
     pub delay_sigma_s: Option<f64>,
+    /// The delay of each wave that has its own. That of S serves S1 and S2, unless they are listed too.
+    pub wave_delays_s: BTreeMap<Wave, f64>,
+    /// One standard deviation of each, likewise.
+    pub wave_delay_sigmas_s: BTreeMap<Wave, f64>,
     /// In place of `delay_s`: the records that give the delay.
     pub standards: Vec<Standard>,
     /// What the sample is compared with, for phase velocity and Q.
     pub references: References,
-    /// Whether P and S are joined at each step, with moduli. If not given, they are for a sheet.
+    /// Whether P and S are joined at each step, with moduli. If not given, they are for a sheet or for names.
     pub join: Option<bool>,
     /// Hears of diagnostics, and of progress in files.
     pub monitor: Monitor,
@@ -89,8 +102,14 @@ impl Job {
     pub fn run(&self) -> Result<Measured> {
         let (monitor, kept) = self.monitor.keeping();
         self.check()?;
-        let sheet = self.read_sheet(&monitor)?;
         let inputs = without_corrections(&self.inputs, &monitor);
+        let sheet = match self.read_names(&inputs, &monitor)? {
+            Some(names) => Some(names.sheet(&monitor)?),
+            None => self.read_sheet(&monitor)?,
+        };
+        if sheet.is_none() && !self.picking.independent {
+            order::warn_if_alphabetical(&inputs, &monitor);
+        }
         let (mut records, in_sheet) = match &sheet {
             Some(sheet) => sheet.records(&self.reading, &monitor)?,
             None => (Records::read(&inputs, Kind::Pulse, &self.reading, &monitor)?, Vec::new()),
@@ -102,10 +121,7 @@ impl Job {
         (settings.channel, settings.source_channel) = (self.channel, self.source_channel);
         note_assumed_wave(&records, &settings, &monitor);
         settings.calibrations = calibrate(&mut records.shots, &self.standards, &self.reading, &settings, &monitor)?;
-        let given = self.given_facts();
-        for shot in &mut records.shots {
-            shot.facts.extend(&given);
-        }
+        self.impose(&mut records, &monitor)?;
         settings.references = self.references.read(&self.reading, &settings, &monitor)?;
 
         let measurements = measure(&records, &in_sheet, &settings);
@@ -114,22 +130,55 @@ impl Job {
         Ok(Measured { shots, origins, measurements, steps, diagnostics: kept.take(), unreadable, settings, files })
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         require(self.sheet.is_none() || self.inputs.is_empty(), "give files of pulses or --sheet, and not both")?;
         require(self.sheet.is_none() || self.picking.wave.is_none(), "a sheet names each wave; leave out --wave")?;
-        let has_one_delay = self.standards.is_empty() || self.delay_s.is_none();
+        require(self.sheet.is_none() || self.names.is_none(), "give --names or --sheet, and not both")?;
+        let delays_s: Vec<&f64> = self.delay_s.iter().chain(self.wave_delays_s.values()).collect();
+        let has_one_delay = self.standards.is_empty() || delays_s.is_empty();
         require(has_one_delay, "give --delay or the records that show it, and not both")?;
-        require(self.delay_s.is_none_or(f64::is_finite), "--delay must be a number")?;
+        require(delays_s.iter().all(|delay_s| delay_s.is_finite()), "--delay must be a number")?;
         require_positive("--length", self.length_m)?;
         require_positive("--density", self.density_kg_m3)?;
+        require_positive("--mass", self.mass_kg)?;
+        require_positive("--sample-diameter", self.sample_diameter_m)?;
+        require(self.mass_kg.is_none() || self.density_kg_m3.is_none(), "give --density or --mass, and not both")?;
         let sigmas = [self.length_sigma_m, self.density_sigma_kg_m3, self.delay_sigma_s];
-        require(sigmas.iter().flatten().all(|sigma| (0.0..f64::MAX).contains(sigma)), "a sigma must be zero or more")?;
+        let mut sigmas = sigmas.iter().flatten().chain(self.wave_delay_sigmas_s.values());
+        require(sigmas.all(|sigma| (0.0..f64::MAX).contains(sigma)), "a sigma must be zero or more")?;
         pick::check_options(&self.picking)?;
         self.references.check()
     }
 
     fn read_sheet(&self, monitor: &Monitor) -> Result<Option<Sheet>> {
         self.sheet.as_ref().map(|sheet| Sheet::read(sheet, monitor)).transpose()
+    }
+
+    pub(super) fn read_names(&self, inputs: &[Input], monitor: &Monitor) -> Result<Option<Names>> {
+        let Some(pattern) = &self.names else { return Ok(None) };
+        let names = Names::read(pattern, inputs, monitor)?;
+        let waves: Vec<Wave> = names.waves().flatten().collect();
+        require(waves.is_empty() || self.picking.wave.is_none(), "the names state each wave; leave out --wave")?;
+        let has_both = waves.contains(&Wave::P) && waves.iter().any(|wave| *wave != Wave::P);
+        if has_both && self.wave_delays_s.is_empty() && self.delay_s.is_some_and(|delay_s| delay_s != 0.0) {
+            monitor.warn("one delay serves both P and S; if they differ, write --delay p=TIME --delay s=TIME");
+        }
+        Ok(Some(names))
+    }
+
+    /// Puts what is given here in the place of what the files and the sheet say.
+    fn impose(&self, records: &mut Records, monitor: &Monitor) -> Result<()> {
+        let given = self.given_facts();
+        for shot in &mut records.shots {
+            shot.facts.extend(&given);
+        }
+        let (shots, wave) = (&mut records.shots, self.picking.wave);
+        delays::apply(shots, wave, ("--delay", fact::DELAY_S), &self.wave_delays_s, monitor);
+        delays::apply(shots, wave, ("--delay-sigma", DELAY_SIGMA_S), &self.wave_delay_sigmas_s, monitor);
+        if self.density_kg_m3.is_none() {
+            density::derive(records, monitor)?;
+        }
+        Ok(())
     }
 
     fn files_with(&self, sheet: Option<&Sheet>) -> Vec<PathBuf> {
@@ -147,6 +196,8 @@ impl Job {
             (LENGTH_SIGMA_M, self.length_sigma_m),
             (fact::DENSITY_KG_M3, self.density_kg_m3),
             (DENSITY_SIGMA_KG_M3, self.density_sigma_kg_m3),
+            (density::MASS_KG, self.mass_kg),
+            (density::DIAMETER_M, self.sample_diameter_m),
             (fact::DELAY_S, self.delay_s),
             (DELAY_SIGMA_S, self.delay_sigma_s),
             (fact::TEMPERATURE_C, self.references.temperature_c),

@@ -1,8 +1,14 @@
 //! Velocity, Q and moduli by pulse transmission.
 
 mod calibration;
+mod delays;
+mod density;
+mod inferred;
 mod job;
 mod measured;
+mod names;
+mod order;
+mod pattern;
 mod references;
 mod sheet;
 

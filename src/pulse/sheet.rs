@@ -1,5 +1,6 @@
 //! A sample sheet: a table with a row for each file of a campaign.
 
+use super::density::{DIAMETER_M, MASS_KG};
 use crate::error::{Context, bail};
 use crate::input::{Input, Reading, cell};
 use crate::records::Records;
@@ -7,12 +8,12 @@ use crate::{Monitor, Result};
 use sonolith_formats::ColumnQuery;
 use sonolith_processing::pick::Wave;
 use sonolith_processing::pulse::{DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, DIRECTION, LENGTH_SIGMA_M, SAMPLE, STEP};
-use sonolith_waveform::units::Dimension::{self, Density, Length, Pressure, Temperature, Time};
+use sonolith_waveform::units::Dimension::{self, Density, Length, Mass, Pressure, Temperature, Time};
 use sonolith_waveform::{Facts, Kind, Table, fact};
 use std::path::Path;
 
 /// Each fact that a sheet may give: what it is called in messages, its headings, and what it measures.
-const QUANTITIES: [(&str, &str, &[&str], Dimension); 8] = [
+pub(super) const QUANTITIES: [(&str, &str, &[&str], Dimension); 8] = [
     (fact::LENGTH_M, "length", &["length", "sample length", "thickness"], Length),
     (LENGTH_SIGMA_M, "the length's sigma", &["length sigma", "length sd", "length error"], Length),
     (fact::DELAY_S, "delay", &["delay", "system delay"], Time),
@@ -22,7 +23,13 @@ const QUANTITIES: [(&str, &str, &[&str], Dimension); 8] = [
     (fact::PRESSURE_PA, "pressure", &["pressure", "confining pressure", "stress", "axial stress"], Pressure),
     (fact::TEMPERATURE_C, "temperature", &["temperature", "temp"], Temperature),
 ];
-const LABELS: [(&str, &[&str]); 3] =
+/// The same for what gives a density where none is stated.
+pub(super) const SIZES: [(&str, &str, &[&str], Dimension); 2] = [
+    (MASS_KG, "mass", &["mass", "sample mass", "weight"], Mass),
+    (DIAMETER_M, "diameter", &["diameter", "sample diameter"], Length),
+];
+pub(super) const PICKS: &[&str] = &["pick", "own pick", "user pick", "manual pick"];
+pub(super) const LABELS: [(&str, &[&str]); 3] =
     [(SAMPLE, &["sample", "specimen", "core"]), (DIRECTION, &["direction", "orientation"]), (STEP, &["step"])];
 
 struct Row {
@@ -40,7 +47,7 @@ impl Sheet {
         Self::of(&input.table(None, monitor)?, folder, monitor).context(input.name().display())
     }
 
-    fn of(table: &Table, folder: &Path, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn of(table: &Table, folder: &Path, monitor: &Monitor) -> Result<Self> {
         let named = |names: &[&str]| {
             let plain = |name: &str| name.to_lowercase().replace([' ', '_'], "");
             table.columns.iter().position(|column| names.contains(&plain(&column.name).as_str()))
@@ -59,10 +66,17 @@ impl Sheet {
             used.push(found.index);
             Ok(found.values)
         };
-        let picks = quantity("picks", &["pick", "own pick", "user pick", "manual pick"], Time)?;
+        let picks = quantity("picks", PICKS, Time)?;
         let mut quantities = Vec::new();
         for (name, what, headings, dimension) in QUANTITIES {
             quantities.push((name, what, quantity(what, headings, dimension)?));
+        }
+        // A sheet may keep these for the record alone, in any form, and must still open.
+        for (name, what, headings, dimension) in SIZES {
+            match quantity(what, headings, dimension) {
+                Ok(values) => quantities.push((name, what, values)),
+                Err(error) => monitor.warn(format_args!("the sheet's {what} is not used: {error}")),
+            }
         }
         let unused = (0..table.columns.len()).filter(|index| !used.contains(index));
         let unused: Vec<String> = unused.map(|index| format!("`{}`", table.columns[index].name)).collect();
@@ -95,6 +109,9 @@ impl Sheet {
                 }
                 facts.set(*name, value);
             }
+            if facts.get(fact::DENSITY_KG_M3).is_some() {
+                facts.remove(MASS_KG);
+            }
             // A sheet that was written on Windows has backslashes between folders.
             let file = Some(folder.join(&name))
                 .filter(|file| file.exists())
@@ -105,6 +122,11 @@ impl Sheet {
             bail!("the sheet lists no files");
         }
         Ok(Self(rows))
+    }
+
+    /// The same with these inputs, one for each row, which need not be files.
+    pub(super) fn with_inputs(self, inputs: impl Iterator<Item = Input>) -> Self {
+        Self(self.0.into_iter().zip(inputs).map(|(row, input)| Row { input, ..row }).collect())
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = &Input> {

@@ -36,7 +36,7 @@ pub struct Job {
     pub reading: Reading,
     /// For [`Content::Sonic`].
     pub sonic: sonic::Job,
-    /// For [`Content::Pulse`]. Its sheet is shown too.
+    /// For [`Content::Pulse`]. Its sheet is shown too. With its `names`, every input is taken for a pulse.
     pub pulse: pulse::Job,
     /// For [`Content::Strikes`].
     pub geophone: geophone::Job,
@@ -90,6 +90,9 @@ impl Job {
         let mut sorted = BTreeMap::<_, Vec<Input>>::new();
         if self.pulse.sheet.is_some() {
             sorted.insert(Content::Pulse, Vec::new());
+        }
+        if self.pulse.names.is_some() {
+            return Ok(BTreeMap::from([(Content::Pulse, inputs)]));
         }
         for input in inputs {
             let content = Content::of(&input, &self.reading, !self.geophone.polarities.is_empty(), monitor)?;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 /// The options of a command whose result is a table.
 #[derive(clap::Args)]
 pub struct Output {
-    /// Write to this file (.csv, .tsv, .las or .txt) instead of standard output
+    /// Write to this file (.csv, .tsv, .xlsx, .las or .txt) instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Allow the output to replace a recording or an input
