@@ -178,3 +178,38 @@ fn a_curve_that_turns_back_stays_in_its_panel() {
     let rightmost = purple.map(|(n, _)| n % width).max().unwrap();
     assert!(rightmost < width / 2, "the curve reaches {rightmost} of {width}");
 }
+
+/// A report on the modelled chalk, whose depths start near 400 m.
+fn chalk(folder: &TempDir, options: &str) -> Command {
+    let mut command = within(folder, &format!("report {options}"));
+    command.arg(support::known("synthetic/slow-chalk.h5"));
+    command
+}
+
+#[test]
+fn top_and_bottom_choose_the_depths_of_a_page() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut job = sonolith::report::Job::new([support::known("synthetic/slow-chalk.h5")]);
+    let whole = job.run().unwrap();
+    let log = sonolith::sonic::Job::new([support::known("synthetic/slow-chalk.h5")]).run().unwrap();
+    (job.top_m, job.bottom_m) = (log.levels[2].depth_m, log.levels[4].depth_m);
+    let part = job.run().unwrap();
+    assert_eq!(format!("{:?}", part.view(0, 0).unwrap()), format!("{:?}", whole.view(0, 2).unwrap()));
+    assert!(part.view(0, 2).is_ok() && part.view(0, 3).is_err());
+    assert!(fails(&mut chalk(&folder, "--top 9000ft -o log.pdf"), 1).contains("the run goes from"));
+    assert!(fails(&mut chalk(&folder, "--top 410m --bottom 405m -o log.pdf"), 2).contains("above --bottom"));
+}
+
+#[test]
+fn a_log_runs_over_as_many_pages_as_its_scale_needs() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows: String = (0..=1000).map(|depth_m| format!("{depth_m},{}\n", 2000 + depth_m)).collect();
+    std::fs::write(folder.path().join("log.csv"), format!("depth_m,vp_m_s\n{rows}")).unwrap();
+    // A page holds 165 mm of track. A table's track reaches 6 % beyond its rows at each end.
+    for (options, pages) in [("--scale 1:1000", 7), ("--scale 1:200 --top 100m --bottom 200m", 4)] {
+        succeeds(&mut within(&folder, &format!("report log.csv {options} -o log.pdf")));
+        let pdf = String::from_utf8_lossy(&std::fs::read(folder.path().join("log.pdf")).unwrap()).into_owned();
+        assert!(pdf.starts_with("%PDF") && pdf.contains(&format!("/Count {pages} ")), "{options}");
+    }
+    assert!(fails(&mut within(&folder, "report log.csv --scale 1:0.001 -o log.pdf"), 1).contains("pages"));
+}

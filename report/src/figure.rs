@@ -16,6 +16,9 @@ pub(crate) const SKY: Colour = [86, 180, 233];
 pub(crate) const INK: Colour = [34, 34, 34];
 pub(crate) const GREY: Colour = [140, 140, 140];
 
+/// The label of an axis that can be drawn to scale.
+pub(crate) const DEPTH: &str = "Depth (m)";
+
 /// A colour for each member of a series.
 pub(crate) fn nth_colour(n: usize) -> Colour {
     [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY][n % 6]

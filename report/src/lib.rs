@@ -1,5 +1,5 @@
 //! Figures and pages. Results become a [`Section`] of figures and a [`View`] of each depth, shot or station; those
-//! become one HTML file that works offline, or an SVG or PNG for a paper.
+//! become one HTML file that works offline, or an SVG, PNG or PDF for a paper.
 //!
 //! ```
 //! use sonolith_report::{Page, rocks};
@@ -18,6 +18,7 @@ mod image;
 pub mod live;
 mod page;
 mod paper;
+mod pdf;
 pub mod pulse;
 mod results;
 pub mod rocks;

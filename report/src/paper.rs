@@ -8,26 +8,33 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::ops::Range;
 
-const WIDTH: u32 = 1400;
+pub(crate) const WIDTH: u32 = 1400;
 /// A PNG has this many pixels to each of the SVG's, which prints 18 cm wide at 400 to the inch.
 const PNG_SCALE: u32 = 2;
 const FONT: &str = "sans-serif";
-const TITLE_HEIGHT: u32 = 56;
+pub(crate) const TITLE_HEIGHT: u32 = 56;
+/// Room for the ticks of a horizontal axis and two lines of its label.
+pub(crate) const AXIS_HEIGHT: u32 = 58;
+pub(crate) const PANEL_MARGIN: u32 = 6;
 
 /// A figure that could not be drawn.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("the figure cannot be drawn: {0}")]
 pub struct DrawError(String);
 
-fn failed(error: impl std::fmt::Display) -> DrawError {
+pub(crate) fn failed(error: impl std::fmt::Display) -> DrawError {
     DrawError(error.to_string())
 }
 
-/// Where a picture goes, in pixels.
-type Placed<'a> = (&'a Image, [Range<i32>; 2]);
+/// Where a picture goes, and where its panel is.
+pub(crate) struct Placed<'a> {
+    pub(crate) image: &'a Image,
+    pub(crate) pixels: [Range<i32>; 2],
+    pub(crate) panel: [Range<i32>; 2],
+}
 
 impl Page {
-    fn figures(&self) -> impl Iterator<Item = &Figure> {
+    pub(crate) fn figures(&self) -> impl Iterator<Item = &Figure> {
         self.sections.iter().flat_map(|section| &section.figures)
     }
 
@@ -38,9 +45,10 @@ impl Page {
     /// The main figures, one under another.
     pub fn svg(&self) -> Result<String, DrawError> {
         let mut text = String::new();
-        let pictures = self.draw(SVGBackend::with_string(&mut text, (WIDTH, self.height())).into_drawing_area(), 1)?;
+        let pictures =
+            draw(self.figures(), SVGBackend::with_string(&mut text, (WIDTH, self.height())).into_drawing_area(), 1)?;
         let mut under = String::from("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n");
-        for (image, [x, y]) in pictures {
+        for Placed { image, pixels: [x, y], .. } in pictures {
             let (address, width, height) = (image.address().map_err(failed)?, x.len(), y.len());
             let place = format!("x=\"{}\" y=\"{}\" width=\"{width}\" height=\"{height}\"", x.start, y.start);
             under += &format!(
@@ -56,10 +64,13 @@ impl Page {
         let (width, height) = (WIDTH * PNG_SCALE, self.height() * PNG_SCALE);
         let mut pixels = vec![255; 3 * width as usize * height as usize];
         // Only drawing tells where the panels lie, and their pictures must go under the curves: so it is done twice.
-        let pictures =
-            self.draw(BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), PNG_SCALE)?;
+        let pictures = draw(
+            self.figures(),
+            BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
+            PNG_SCALE,
+        )?;
         pixels.fill(255);
-        for (image, [xs, ys]) in pictures {
+        for Placed { image, pixels: [xs, ys], .. } in pictures {
             let colours: Vec<[u8; 3]> = (0..=u8::MAX).map(|pixel| image.colour(pixel)).collect();
             for (row, y) in ys.clone().enumerate().filter(|(_, y)| (0..height as i32).contains(y)) {
                 let source = &image.pixels[row * image.rows() / ys.len() * image.columns..];
@@ -69,7 +80,7 @@ impl Page {
                 }
             }
         }
-        self.draw(BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), PNG_SCALE)?;
+        draw(self.figures(), BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), PNG_SCALE)?;
 
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
@@ -78,28 +89,32 @@ impl Page {
         writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(failed)?;
         Ok(bytes)
     }
+}
 
-    fn draw<B: DrawingBackend>(&self, whole: DrawingArea<B, Shift>, scale: u32) -> Result<Vec<Placed<'_>>, DrawError> {
-        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-            .map_err(|_| failed("no font"))?;
-        let (mut rest, mut pictures) = (whole.clone(), Vec::new());
-        for figure in self.figures() {
-            let (area, below) = rest.split_vertically((figure.height + TITLE_HEIGHT) * scale);
-            rest = below;
-            let (heading, mut area) = area.split_vertically(TITLE_HEIGHT * scale);
-            head(figure, &heading, scale as i32)?;
-            let axis_width = |n: usize| if n == 0 || !figure.shared { 76 * scale } else { 0 };
-            let room = f64::from(WIDTH * scale - (0..figure.panels.len()).map(axis_width).sum::<u32>() - 10 * scale);
-            let weights: f64 = figure.panels.iter().map(|panel| panel.weight).sum();
-            for (n, panel) in figure.panels.iter().enumerate() {
-                let (own, right) = area.split_horizontally((room * panel.weight / weights) as u32 + axis_width(n));
-                area = right;
-                pictures.extend(draw_panel(panel, &own, figure.shared, axis_width(n), scale)?);
-            }
+/// Draws figures one under another, all but their pictures.
+pub(crate) fn draw<'a, B: DrawingBackend>(
+    figures: impl IntoIterator<Item = &'a Figure>,
+    whole: DrawingArea<B, Shift>,
+    scale: u32,
+) -> Result<Vec<Placed<'a>>, DrawError> {
+    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).map_err(|_| failed("no font"))?;
+    let (mut rest, mut pictures) = (whole.clone(), Vec::new());
+    for figure in figures {
+        let (area, below) = rest.split_vertically((figure.height + TITLE_HEIGHT) * scale);
+        rest = below;
+        let (heading, mut area) = area.split_vertically(TITLE_HEIGHT * scale);
+        head(figure, &heading, scale as i32)?;
+        let axis_width = |n: usize| if n == 0 || !figure.shared { 76 * scale } else { 0 };
+        let room = f64::from(WIDTH * scale - (0..figure.panels.len()).map(axis_width).sum::<u32>() - 10 * scale);
+        let weights: f64 = figure.panels.iter().map(|panel| panel.weight).sum();
+        for (n, panel) in figure.panels.iter().enumerate() {
+            let (own, right) = area.split_horizontally((room * panel.weight / weights) as u32 + axis_width(n));
+            area = right;
+            pictures.extend(draw_panel(panel, &own, figure.shared, axis_width(n), scale)?);
         }
-        whole.present().map_err(failed)?;
-        Ok(pictures)
     }
+    whole.present().map_err(failed)?;
+    Ok(pictures)
 }
 
 fn plain(text: &str) -> String {
@@ -170,7 +185,7 @@ fn draw_panel<'a, B: DrawingBackend>(
     let ([x0, x1], [y0, y1]) = (panel.x.range.map(|x| sx * x), panel.y.range.map(|y| sy * y));
     let side = if on_top { LabelAreaPosition::Top } else { LabelAreaPosition::Bottom };
     let mut builder = ChartBuilder::on(area);
-    builder.margin(6 * scale).set_label_area_size(side, 58 * scale).y_label_area_size(axis_width);
+    builder.margin(PANEL_MARGIN * scale).set_label_area_size(side, AXIS_HEIGHT * scale).y_label_area_size(axis_width);
     let mut chart = builder.build_cartesian_2d(x0..x1, y0..y1).map_err(failed)?;
     let (xs, ys) = chart.plotting_area().get_pixel_range();
     let (x_ticks, y_ticks) = (|x: &f64| tick(&panel.x, sx * x), |y: &f64| tick(&panel.y, sy * y));
@@ -233,6 +248,6 @@ fn draw_panel<'a, B: DrawingBackend>(
     plot.draw(&Rectangle::new([(x0, y0), (x1, y1)], BLACK.stroke_width(1))).map_err(failed)?;
     Ok(panel.image.as_ref().map(|image| {
         let [(left, top), (right, bottom)] = [0, 1].map(|n| plot.map_coordinate(&(sx * image.x[n], sy * image.y[n])));
-        (image, [left..right, top..bottom])
+        Placed { image, pixels: [left..right, top..bottom], panel: [xs, ys] }
     }))
 }

@@ -1,6 +1,6 @@
 //! Logs and core tables: crossplots with model curves, and cores on the log.
 
-use crate::figure::{Colour, Figure, GREY, INK, Layer, ORANGE, PURPLE, Panel, Style, extent, nth_colour};
+use crate::figure::{Colour, DEPTH, Figure, GREY, INK, Layer, ORANGE, PURPLE, Panel, Style, extent, nth_colour};
 use crate::page::Section;
 use sonolith_moduli::{Gardner, Material, Mixture, Mudrock, Raymer, Wyllie};
 
@@ -80,7 +80,7 @@ pub fn section(tables: &[Rocks]) -> Section {
         let style = |rocks: &Rocks| if rocks.depth_m.len() > MOST_CORES { Style::Thin } else { Style::Points };
         Panel::new(
             label,
-            "Depth (m)",
+            DEPTH,
             tables
                 .iter()
                 .enumerate()

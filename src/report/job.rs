@@ -1,10 +1,11 @@
 use super::content::Content;
+use super::interval::Interval;
 use super::lab::{Gathers, Series, Stations};
 use super::measured::{Part, Report};
 use super::sonic::Well;
 use super::subject::{Subject, short_name};
 use super::tables::{Columns, Tables};
-use crate::error::require;
+use crate::error::{require, require_positive};
 use crate::input::{Input, Reading, without_corrections};
 use crate::{Monitor, Result, geophone, pick, pulse, sonic};
 use std::collections::BTreeMap;
@@ -44,6 +45,12 @@ pub struct Job {
     pub pick: pick::Job,
     /// For [`Content::Table`].
     pub columns: Columns,
+    /// The least depth of logs and tables to show.
+    pub top_m: Option<f64>,
+    /// The greatest.
+    pub bottom_m: Option<f64>,
+    /// The scale of logs in a PDF: 200 for 1:200. Without one, a log fills a page.
+    pub scale: Option<f64>,
     /// The settings as the user wrote them, for each section to record.
     pub written_settings: BTreeMap<Content, String>,
     /// Hears of diagnostics, and of each job's progress.
@@ -68,22 +75,24 @@ impl Job {
         let (monitor, kept) = self.monitor.keeping();
         let has_inputs = !self.inputs.is_empty() || self.pulse.sheet.is_some();
         require(has_inputs, "name the files to show, or a sample sheet with --sheet")?;
+        require_positive("--scale", self.scale)?;
+        let interval = Interval::new(self.top_m, self.bottom_m)?;
         let inputs = without_corrections(&self.inputs, &monitor);
         let title = title(if inputs.is_empty() { self.pulse.sheet.as_slice() } else { &inputs });
         let mut sorted = self.sort(inputs, &monitor)?;
-        let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, &monitor);
+        let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, interval, &monitor);
         let mut tables = sorted.remove(&Content::Table).map(read_tables).transpose()?;
 
         let mut parts = Vec::new();
         for (content, inputs) in sorted {
-            let subject = self.measure(content, inputs, tables.as_mut(), monitor.clone())?;
+            let subject = self.measure(content, inputs, tables.as_mut(), interval, monitor.clone())?;
             parts.push(self.part(content, subject)?);
         }
         if let Some(tables) = tables {
             parts.push(self.part(Content::Table, Box::new(tables))?);
         }
         let files = self.files()?;
-        Ok(Report { diagnostics: kept.take(), title, parts, files, monitor, edits: Vec::new() })
+        Ok(Report { diagnostics: kept.take(), title, scale: self.scale, parts, files, monitor, edits: Vec::new() })
     }
 
     fn sort(&self, inputs: Vec<Input>, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
@@ -107,13 +116,15 @@ impl Job {
         content: Content,
         inputs: Vec<Input>,
         tables: Option<&mut Tables>,
+        interval: Interval,
         monitor: Monitor,
     ) -> Result<Box<dyn Subject>> {
         let reading = Reading { skip_unreadable: false, ..self.reading.clone() };
         Ok(match content {
             Content::Sonic => {
                 let cores = tables.as_ref().map(|tables| tables.rocks.clone()).unwrap_or_default();
-                let well = Well::measure(sonic::Job { inputs, reading, monitor, ..self.sonic.clone() }, cores)?;
+                let well =
+                    Well::measure(sonic::Job { inputs, reading, monitor, ..self.sonic.clone() }, cores, interval)?;
                 if let Some(tables) = tables {
                     tables.rocks.insert(0, well.rocks());
                 }

@@ -17,6 +17,8 @@ pub enum Format {
     Svg,
     /// A figure of pixels.
     Png,
+    /// Pages of A4, on which a log can have a true scale.
+    Pdf,
 }
 
 impl Format {
@@ -26,7 +28,8 @@ impl Format {
             "html" | "htm" => Ok(Self::Html),
             "svg" => Ok(Self::Svg),
             "png" => Ok(Self::Png),
-            _ => Err(Error::argument("end the output's name in .html, .svg or .png").within(path.display())),
+            "pdf" => Ok(Self::Pdf),
+            _ => Err(Error::argument("end the output's name in .html, .svg, .png or .pdf").within(path.display())),
         }
     }
 }
@@ -56,6 +59,7 @@ pub struct Report {
     /// What the user should know.
     pub diagnostics: Vec<Diagnostic>,
     pub(super) title: String,
+    pub(super) scale: Option<f64>,
     pub(super) parts: Vec<Part>,
     pub(super) files: Vec<PathBuf>,
     pub(super) monitor: Monitor,
@@ -77,10 +81,14 @@ impl Report {
 
     /// The content of such a file.
     pub fn render(&self, format: Format) -> Result<Vec<u8>> {
+        if self.scale.is_some() && format != Format::Pdf {
+            self.monitor.warn("--scale is not used: only a PDF has a size on paper");
+        }
         let mut page = self.page();
         Ok(match format {
             Format::Svg => page.svg()?.into_bytes(),
             Format::Png => page.png()?,
+            Format::Pdf => page.pdf(self.scale)?,
             Format::Html => {
                 page.keep_views(|section, item| self.view(section, item))?;
                 page.html().into_bytes()

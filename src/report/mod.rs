@@ -2,6 +2,7 @@
 
 mod content;
 mod edit;
+mod interval;
 mod job;
 mod lab;
 mod measured;

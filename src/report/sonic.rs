@@ -1,44 +1,52 @@
 //! The section of a logging run.
 
+use super::interval::Interval;
 use super::subject::{Subject, note_inputs, short_name};
 use crate::Result;
+use crate::error::Context;
 use crate::input::Input;
 use crate::sonic::{Job, Log};
 use sonolith_processing::sonic::{Level, Sonic};
 use sonolith_report::rocks::Rocks;
 use sonolith_report::sonic::{self, Strip, Strips};
 use sonolith_report::{Section, View};
+use std::ops::Range;
 use std::path::Path;
 
 /// A logging run, with the cores to draw on it.
 pub(super) struct Well {
     job: Job,
     uncorrected: Log,
-    /// With the user's corrections.
+    /// The levels of `uncorrected` that the page shows.
+    shown: Range<usize>,
+    /// Those levels, with the user's corrections.
     levels: Vec<Level>,
     strips: Strips,
     cores: Vec<Rocks>,
 }
 
 impl Well {
-    pub(super) fn measure(job: Job, cores: Vec<Rocks>) -> Result<Self> {
+    pub(super) fn measure(job: Job, cores: Vec<Rocks>, interval: Interval) -> Result<Self> {
         let uncorrected = job.measure(&job.monitor)?;
         let well = &uncorrected.well;
-        let mut strips = Strips::new(&uncorrected.levels);
-        let strip = |sonic: &mut Sonic, level: usize, shots: &[_]| match strips.shows(level) {
+        let shown = shown_levels(&uncorrected.levels, interval)?;
+        let mut strips = Strips::new(&uncorrected.levels[shown.clone()]);
+        let is_drawn = |level: usize| shown.contains(&level) && strips.shows(level - shown.start);
+        let strip = |sonic: &mut Sonic, level: usize, shots: &[_]| match is_drawn(level) {
             true => strips.strip(&sonic.inspect(shots, &well.choices(level)).1),
             false => Strip::default(),
         };
-        strips.fill(well.each(strip)?);
-        let mut well = Self { job, uncorrected, levels: Vec::new(), strips, cores };
+        strips.fill(well.each(strip)?.drain(shown.clone()).collect());
+        let mut well = Self { job, uncorrected, shown, levels: Vec::new(), strips, cores };
         well.correct()?;
         Ok(well)
     }
 
     fn correct(&mut self) -> Result<()> {
         let strokes = self.job.strokes(&self.job.monitor)?;
-        self.levels.clone_from(&self.uncorrected.levels);
-        strokes.apply(&mut self.levels);
+        let mut levels = self.uncorrected.levels.clone();
+        strokes.apply(&mut levels);
+        self.levels = levels.drain(self.shown.clone()).collect();
         Ok(())
     }
 
@@ -53,6 +61,21 @@ impl Well {
         (rocks.depth_m, rocks.density_kg_m3) = (column(|level| level.depth_m), column(|level| level.density_kg_m3));
         rocks
     }
+}
+
+/// The whole run is measured even so, since a pick leans on its neighbours.
+fn shown_levels(levels: &[Level], interval: Interval) -> Result<Range<usize>> {
+    if interval.is_whole() {
+        return Ok(0..levels.len());
+    }
+    let depths_m = || levels.iter().filter_map(|level| level.depth_m);
+    let (top_m, bottom_m) =
+        depths_m().next().zip(depths_m().next_back()).context("--top and --bottom need a run with depths")?;
+    let is_shown = |level: &Level| interval.holds(level.depth_m);
+    let ends = levels.iter().position(is_shown).zip(levels.iter().rposition(is_shown));
+    let outside = || format!("no depth is between --top and --bottom; the run goes from {top_m:.2} to {bottom_m:.2} m");
+    let (first, last) = ends.with_context(outside)?;
+    Ok(first..last + 1)
 }
 
 impl Subject for Well {
@@ -73,7 +96,7 @@ impl Subject for Well {
     }
 
     fn view(&self, item: usize) -> Result<View> {
-        Ok(sonic::view(&self.levels[item], &self.uncorrected.inspect(item)?))
+        Ok(sonic::view(&self.levels[item], &self.uncorrected.inspect(self.shown.start + item)?))
     }
 
     fn drawn_on(&self) -> Option<&Path> {

@@ -1,5 +1,6 @@
 //! Logs and core tables, as the columns that crossplots need.
 
+use super::interval::Interval;
 use super::subject::{Subject, note_inputs, short_name};
 use crate::error::{Context, bail};
 use crate::input::Input;
@@ -33,7 +34,7 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn read(inputs: &[Input], chosen: &Columns, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn read(inputs: &[Input], chosen: &Columns, interval: Interval, monitor: &Monitor) -> Result<Self> {
         let files = inputs.iter().map(|input| input.name().into()).collect();
         let mut tables = Self { rocks: Vec::new(), files, taken: Vec::new() };
         for input in inputs {
@@ -63,10 +64,26 @@ impl Tables {
                     Err(error) => monitor.warn(error),
                 }
             }
+            if rocks.depth_m.is_empty() && !interval.is_whole() {
+                monitor.warn(format_args!("{}: it has no depths, so all of its rows are shown", file.display()));
+            } else if !interval.is_whole() {
+                keep_rows(&mut rocks, interval);
+                if rocks.depth_m.is_empty() {
+                    monitor.warn(format_args!("{}: none of its rows is between --top and --bottom", file.display()));
+                }
+            }
             tables.taken.push(taken.join(", "));
             tables.rocks.push(rocks);
         }
         Ok(tables)
+    }
+}
+
+fn keep_rows(rocks: &mut Rocks, interval: Interval) {
+    let is_shown: Vec<bool> = rocks.depth_m.iter().map(|depth_m| interval.holds(*depth_m)).collect();
+    let Rocks { depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity, .. } = rocks;
+    for column in [depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity] {
+        *column = column.iter().zip(&is_shown).filter(|(_, is_shown)| **is_shown).map(|(value, _)| *value).collect();
     }
 }
 

@@ -6,7 +6,9 @@ mod strips;
 pub use depth::view;
 pub use strips::{Strip, Strips};
 
-use crate::figure::{BLUE, Colour, Figure, GREEN, GREY, INK, Layer, ORANGE, PURPLE, Panel, Role, Style, VERMILION};
+use crate::figure::{
+    BLUE, Colour, DEPTH, Figure, GREEN, GREY, INK, Layer, ORANGE, PURPLE, Panel, Role, Style, VERMILION,
+};
 use crate::page::{Item, Section};
 use crate::rocks::Rocks;
 use sonolith_processing::sonic::{Arrival, Level};
@@ -15,7 +17,6 @@ use sonolith_waveform::units::FOOT_M;
 
 /// Slowness is drawn in microseconds per foot, as logs have it.
 const US_FT: f64 = 1e6 * FOOT_M;
-const DEPTH: &str = "Depth (m)";
 const P: Colour = VERMILION;
 const S: Colour = PURPLE;
 const STONELEY: Colour = GREEN;

@@ -11,10 +11,11 @@ use anyhow::{Result, bail};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use sonolith::report::{Content, Job, Report};
+use sonolith_waveform::units::Dimension::Length;
 use std::path::{Path, PathBuf};
 
 /// The options that the short help shows.
-const GENERAL: [&str; 2] = ["stream", "no_corrections"];
+const GENERAL: [&str; 4] = ["stream", "no_corrections", "top", "bottom"];
 const DENSITY: &str = "density";
 
 #[derive(Args)]
@@ -36,6 +37,16 @@ struct TableOptions {
     depth: Option<String>,
 }
 
+#[derive(Args)]
+struct DepthOptions {
+    /// Show logs from this depth, such as 402m or 1320ft
+    #[arg(long, value_name = "DEPTH", value_parser = quantity::any(Length), allow_hyphen_values = true)]
+    top: Option<f64>,
+    /// Show logs down to this depth
+    #[arg(long, value_name = "DEPTH", value_parser = quantity::any(Length), allow_hyphen_values = true)]
+    bottom: Option<f64>,
+}
+
 fn arguments<T: Args>() -> Vec<Arg> {
     T::augment_args(Command::new("")).get_arguments().cloned().collect()
 }
@@ -44,10 +55,14 @@ fn arguments<T: Args>() -> Vec<Arg> {
 fn sections() -> [(Content, &'static str, Vec<Arg>); 5] {
     [
         (Content::Pulse, "Pulse transmission", arguments::<PulseOptions>()),
-        (Content::Sonic, "Array sonic", [arguments::<ReadingOptions>(), arguments::<WellOptions>()].concat()),
+        (
+            Content::Sonic,
+            "Array sonic",
+            [arguments::<ReadingOptions>(), arguments::<WellOptions>(), arguments::<DepthOptions>()].concat(),
+        ),
         (Content::Strikes, "Geophones", arguments::<ShearOptions>()),
         (Content::Gathers, "Geophones", [arguments::<ReadingOptions>(), arguments::<Picking>()].concat()),
-        (Content::Table, "Tables", arguments::<TableOptions>()),
+        (Content::Table, "Tables", [arguments::<TableOptions>(), arguments::<DepthOptions>()].concat()),
     ]
 }
 
@@ -107,6 +122,8 @@ impl PageOptions {
         job.geophone = ShearOptions::from_arg_matches(&self.0)?.job();
         (job.columns.vp, job.columns.vs) = (table.vp, table.vs);
         (job.columns.porosity, job.columns.depth) = (table.porosity, table.depth);
+        let depths = DepthOptions::from_arg_matches(&self.0)?;
+        (job.top_m, job.bottom_m) = (depths.top, depths.bottom);
         for (content, ..) in sections() {
             let written: Vec<String> = self.given_for(content).iter().flat_map(|arg| self.spell(arg)).collect();
             job.written_settings.insert(content, written.join(" "));
