@@ -83,9 +83,10 @@ fn by_pressure<K: Ord + Clone>(loaded: BTreeMap<K, Vec<(usize, f64)>>) -> Vec<BT
     let (mut steps, mut step_loads): (Vec<BTreeMap<K, usize>>, Vec<Load>) = (Vec::new(), Vec::new());
     for (kind, visits) in kinds {
         let loads = loads(&visits.iter().map(|(_, pressure_pa)| *pressure_pa).collect::<Vec<_>>());
-        let in_turn = fired_in_turn(&step_loads, &loads);
-        let matches =
-            if in_turn { (0..loads.len()).map(Some).collect() } else { mutually_nearest(&step_loads, &loads) };
+        let mut matches = mutually_nearest(&step_loads, &loads);
+        if matches.contains(&None) && fired_in_turn(&step_loads, &loads) {
+            matches = (0..loads.len()).map(Some).collect();
+        }
         for (((index, _), load), step) in visits.into_iter().zip(loads).zip(matches) {
             let step = step.unwrap_or(steps.len());
             if step == steps.len() {
@@ -117,15 +118,16 @@ fn loads(pressures_pa: &[f64]) -> Vec<Load> {
     loads
 }
 
-/// Whether there is a load for each step, in the same order, and nearer to it than the next step is.
+/// Whether there is a load for each step, in the same order, and nearer to it than the next step is. One in five
+/// may be farther, as happens where the load turns.
 fn fired_in_turn(steps: &[Load], loads: &[Load]) -> bool {
     let is_near = |(k, load): (usize, &Load)| {
         let around = &steps[k.saturating_sub(1)..steps.len().min(k + 2)];
         let change_pa = around.iter().map(|step| (step.pressure_pa - steps[k].pressure_pa).abs()).fold(0.0, f64::max);
         let pair = [load.pressure_pa, steps[k].pressure_pa];
-        !differ(&pair, 0.0) && change_pa < ALIKE.0 * pair[1] || (pair[0] - pair[1]).abs() <= IN_TURN * change_pa
+        !differ(&pair, 0.0) || (pair[0] - pair[1]).abs() <= IN_TURN * change_pa
     };
-    steps.len() == loads.len() && loads.iter().enumerate().all(is_near)
+    steps.len() == loads.len() && 5 * loads.iter().enumerate().filter(|load| is_near(*load)).count() >= 4 * loads.len()
 }
 
 /// The pressures on each branch, in rising order.
@@ -195,6 +197,8 @@ mod tests {
     fn gauge_pressures_are_joined_to_the_nearest_on_the_same_branch() {
         assert_eq!(joined(&[5.1, 40.1], &[39.9, 4.9]), [[5.1, 4.9], [40.1, 39.9]]);
         assert_eq!(joined(&[10.0, 14.0, 18.0], &[12.0, 16.0, 20.0]), [[10.0, 12.0], [14.0, 16.0], [18.0, 20.0]]);
+        let (p, s) = ([506.0, 437.0, 393.0, 532.0, 629.0], [480.0, 501.0, 349.0, 487.0, 594.0]);
+        assert_eq!(joined(&p, &s), p.iter().zip(s).map(|(p, s)| [*p, s]).collect::<Vec<_>>());
         let cycle = joined(&[10.1, 20.1, 30.1, 20.0, 10.0], &[10.0, 30.0, 20.1, 10.1]);
         assert_eq!(cycle, [&[10.1, 10.0][..], &[20.1], &[30.1, 30.0], &[20.0, 20.1], &[10.0, 10.1]]);
         assert_eq!(joined(&[10.0, 20.0, 30.0], &[20.0, 30.0, 40.0]), [&[10.0][..], &[20.0; 2], &[30.0; 2], &[40.0]]);
