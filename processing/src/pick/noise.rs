@@ -1,12 +1,27 @@
 //! Whether a record holds noise alone. This rests on the statistics of noise, and on no fitted weights.
 
+use crate::trace::digitiser::least_step;
 use crate::trace::filter::{block_deviations, without_drift};
-use crate::trace::{mean, median, peak, quantile, standard_deviation};
+use crate::trace::{mean, median, peak, quantile, rms, standard_deviation};
 
 /// Gaussian noise peaks near four sigmas in a record, and the quieter stretches show about 0.7 of a sigma.
 const ARRIVAL_SIGMAS: f64 = 7.0;
 /// An end of a record is silent if it is this many times quieter than what lies next to it.
 const FADE: f64 = 4.0;
+/// Hiss is judged on two stretches of this many samples.
+const HISS_SAMPLES: usize = 16;
+
+/// The length of a run of equal values at the start that gives way to steady hiss, and not to a wave. Software pads
+/// records so. Hiss changes between samples by √2 of its sigma, and a wave of six samples to a period or more by under 1.
+pub(super) fn padding(x: &[f64]) -> usize {
+    let run = x.iter().take_while(|value| **value == x[0]).count();
+    let Some(next) = x.get(run..run + 2 * HISS_SAMPLES).filter(|_| run > HISS_SAMPLES) else { return 0 };
+    let changes: Vec<f64> = next.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let (first, second) = (standard_deviation(&next[..HISS_SAMPLES]), standard_deviation(&next[HISS_SAMPLES..]));
+    let is_hiss = rms(&changes) > standard_deviation(next) && first.max(second) < 2.0 * first.min(second);
+    // Noise of under a step leaves such a run by chance.
+    if is_hiss && first > least_step(x) { run } else { 0 }
+}
 
 /// Whether a record of many periods is nowhere much quieter than its peak. A wave that rings on to the end is not
 /// either, but it has a silent lead. `period` is in samples.

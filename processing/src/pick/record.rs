@@ -64,6 +64,7 @@ pub fn examine(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<(Evide
     let whole = usable(trace)?;
     let mut period = dominant_period(&whole.values);
     let start = fired_s.map_or(0, |fired_s| trigger::crosstalk_end(&whole, fired_s, period));
+    let start = start.max(noise::padding(&whole.values));
     let raw = Trace::new(whole.time_s(start as f64), whole.dt_s, whole.values[start..].to_vec());
     if raw.values.len() < FEWEST_SAMPLES || standard_deviation(&raw.values) == 0.0 {
         return Err(Flag::NoArrival);

@@ -97,6 +97,17 @@ fn noise_alone_is_not_believed_however_it_is_filtered_or_tapered() {
 }
 
 #[test]
+fn the_end_of_a_run_of_zeros_is_no_arrival() {
+    let padded = |size: f64, seed| {
+        let mut trace = sampled((1.0, 0.025, 2000), 0.01, seed, |t| size * wavelet(t - ONSET));
+        trace.values[..200].fill(0.0);
+        auto(&trace)
+    };
+    assert_eq!(misses(0.1, |seed| padded(1.0, seed)), []);
+    assert!((0..100).filter(|seed| padded(0.0, *seed).flags.is_empty()).count() <= 2);
+}
+
+#[test]
 fn crosstalk_alone_is_no_arrival() {
     let burst = |t: f64| if t > 0.0 { (-t / 0.3).exp() * (25.0 * t).cos() } else { 0.0 };
     assert!((0..50).all(|seed| auto(&sampled(AXIS, 0.01, seed, burst)).time_s.is_none()));
