@@ -24,7 +24,14 @@
 
 #![warn(missing_docs, unreachable_pub)]
 
+// The program names the library's items as any other user does.
+#[cfg(feature = "cli")]
+extern crate self as sonolith;
+
 mod budget;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod corrections;
 mod error;
 pub mod geophone;

@@ -1,0 +1,35 @@
+//! `sonolith recover`: completes a recording whose writer was killed.
+
+use crate::cli::console;
+use anyhow::{Result, ensure};
+use sonolith_formats::ReadOptions;
+use std::path::PathBuf;
+
+/// Complete a recording whose writer was killed. Harmless on a whole one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sonolith recover run.h5")]
+pub struct Recover {
+    /// The recording, or its journal
+    #[arg(value_name = "FILE.h5")]
+    file: PathBuf,
+}
+
+impl Recover {
+    pub fn run(self) -> Result<()> {
+        let is_journal = self.file.extension().is_some_and(|ending| ending == "journal");
+        let path = if is_journal { self.file.with_extension("") } else { self.file };
+        if let Some(recovered) = sonolith_acquisition::recover(&path)? {
+            console::say(recovered);
+        } else {
+            let source = sonolith_formats::open(&path, &ReadOptions::default())?;
+            ensure!(
+                source.format() == "sonolith",
+                "{}: this is not a recording; name the .h5 file of the run",
+                path.display()
+            );
+            let shots: usize = source.streams().iter().map(|s| s.1).sum();
+            console::say(format_args!("{}: whole already, with {shots} shots", path.display()));
+        }
+        Ok(())
+    }
+}

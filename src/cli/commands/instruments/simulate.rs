@@ -1,0 +1,134 @@
+//! `sonolith simulate`: an instrument on a port, for trying drivers and scripts with no hardware.
+
+use super::signals;
+use crate::cli::console;
+use crate::cli::options::FileOptions;
+use crate::cli::options::WrongCall;
+use anyhow::{Context, Result, bail};
+use sonolith_acquisition::Replay;
+use sonolith_firmware_sim::tools::{Fired, Formation, Seabed, Shots};
+use sonolith_firmware_sim::{Bench, Core, Device, Fault, Options, Simulator};
+use sonolith_waveform::Stream;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Simulate an instrument: print its port, then serve until stopped
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sonolith simulate sonic
+  sonolith simulate sonic --replay run.h5 --fault corrupt=0.02 --listen 127.0.0.1:5025")]
+pub struct Simulate {
+    #[arg(ignore_case = true)]
+    instrument: Instrument,
+    /// Serve the shots of this file (sonic and sappa)
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// corrupt, drop, garbage, stall, reset, unplug, command or stale, and for a pump leak, burst or panel, at a
+    /// rate per message (0.02 if not given); may be repeated
+    #[arg(long = "fault", value_name = "NAME[=RATE]")]
+    faults: Vec<Fault>,
+    /// Decides the noise, and which messages the faults strike
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Send as fast as the host reads, not at the line's speed
+    #[arg(long)]
+    unpaced: bool,
+    /// Serve on TCP, not on a pseudo-terminal; port 0 is any free one
+    #[arg(long, value_name = "127.0.0.1:PORT")]
+    listen: Option<SocketAddr>,
+    /// Also serve an ISCO pump that loads the same core, and print its port on the second line
+    #[arg(long)]
+    with_pump: bool,
+    #[command(flatten)]
+    input: FileOptions,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Instrument {
+    Sonic,
+    Sappa,
+    Tektronix,
+    Keysight,
+    Rigol,
+    Pic0rick,
+    /// A pic0rick with the DSP firmware
+    Pic0rickDsp,
+    Isco,
+}
+
+impl Instrument {
+    pub fn device(self, bench: &Bench, seed: u64) -> Device {
+        match self {
+            Self::Sonic => Device::tool(Formation::new(seed)),
+            Self::Sappa => Device::tool(Seabed::new(seed)),
+            Self::Tektronix => Device::tektronix(bench),
+            Self::Keysight => Device::keysight(bench),
+            Self::Rigol => Device::rigol(bench),
+            Self::Pic0rick => Device::pic0rick(bench),
+            Self::Pic0rickDsp => Device::pic0rick_dsp(bench),
+            Self::Isco => Device::isco(bench),
+        }
+    }
+}
+
+struct Replayed(Replay);
+
+impl Shots for Replayed {
+    fn identity(&self) -> String {
+        "sonolith replay".into()
+    }
+
+    fn streams(&self) -> Vec<Arc<Stream>> {
+        self.0.streams()
+    }
+
+    fn fire(&mut self, number: u32) -> io::Result<Fired> {
+        let found = self.0.shot(number as usize).map_err(io::Error::other)?;
+        Ok(found.map_or(Fired::NoMore, |(stream, shot)| Fired::Shot(stream, shot)))
+    }
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<()> {
+        let stop = signals::stop_on_interrupt()?;
+        if self.listen.is_some_and(|address| !address.ip().is_loopback()) {
+            bail!(WrongCall("a simulator serves only this computer; use --listen 127.0.0.1:PORT".into()));
+        }
+        let has_pump = self.with_pump || matches!(self.instrument, Instrument::Isco);
+        if !has_pump && self.faults.iter().any(Fault::needs_pump) {
+            bail!(WrongCall("leak, burst and panel befall a pump; add --with-pump".into()));
+        }
+        let bench = Bench::new(Core::default(), self.seed, 1.0);
+        let devices = [Some(self.device(&bench)?), self.with_pump.then(|| Device::isco(&bench))];
+        let mut options = Options::default();
+        (options.listen, options.faults, options.seed, options.unpaced) =
+            (self.listen, self.faults, self.seed, self.unpaced);
+        let mut simulators = Vec::new();
+        for device in devices.into_iter().flatten() {
+            let started = Simulator::start(device, &options);
+            let simulator = started.context("cannot open the simulator's port; try --listen 127.0.0.1:0")?;
+            writeln!(io::stdout(), "{}", simulator.port())?;
+            simulators.push(simulator);
+            options.listen.iter_mut().for_each(|address| address.set_port(0));
+        }
+        while stop.sleep(Duration::from_millis(100)).is_ok() {
+            simulators.iter_mut().try_for_each(Simulator::check)?;
+        }
+        Ok(())
+    }
+
+    fn device(&self, bench: &Bench) -> Result<Device> {
+        let Some(path) = &self.replay else { return Ok(self.instrument.device(bench, self.seed)) };
+        if !matches!(self.instrument, Instrument::Sonic | Instrument::Sappa) {
+            bail!(WrongCall("only sonic and sappa can --replay a file, since only they describe their streams".into()));
+        }
+        let replay = Replay::new(self.input.reading().open(&path.into(), &console::monitor())?);
+        if replay.shots() == 0 {
+            bail!("{}: it holds no waveforms to replay", path.display());
+        }
+        Ok(Device::tool(Replayed(replay)))
+    }
+}

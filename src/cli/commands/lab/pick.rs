@@ -1,0 +1,44 @@
+use crate::cli::console;
+use crate::cli::options::{Output, Picking, ReadingOptions};
+use anyhow::Result;
+use sonolith::output::Staged;
+use sonolith::pick::{Job, Sgt};
+use std::path::PathBuf;
+
+/// Pick the first break on every trace
+///
+/// A line of geophones is picked as a whole, so that neighbours guide each other. With -o FILE.sgt the picks are
+/// written for pyGIMLi.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sonolith pick shot*.seg2 -o picks.csv")]
+pub struct Pick {
+    /// Files of any format that sonolith reads
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    reading: ReadingOptions,
+    #[command(flatten)]
+    picking: Picking,
+}
+
+impl Pick {
+    pub fn run(self) -> Result<()> {
+        let mut job = Job::new(&self.files);
+        (job.reading, job.picking, job.monitor) = (self.reading.reading(), self.picking.options()?, console::monitor());
+        let is_sgt = |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sgt"));
+        let unreadable;
+        if let Some(path) = self.output.output.as_ref().filter(is_sgt) {
+            let (staged, mut sgt) = (Staged::new(path, &job.files(), self.output.force)?, Sgt::default());
+            unreadable = job.run_in_blocks(|block| sgt.add(&block))?;
+            sgt.warnings().iter().for_each(console::warn);
+            staged.commit_with(sgt.text().as_bytes())?;
+        } else {
+            let mut sink = self.output.open(&job.files())?;
+            unreadable = job.run_in_blocks(|block| block.table().write(&mut sink))?;
+            sink.finish()?;
+        }
+        Ok(unreadable.map_or(Ok(()), Err)?)
+    }
+}

@@ -1,0 +1,64 @@
+use crate::cli::console;
+use crate::cli::options::{Output, PulseOptions};
+use anyhow::{Result, ensure};
+use sonolith::output::{TableSink, require_distinct};
+use sonolith::pulse::Job;
+use std::path::{Path, PathBuf};
+
+/// Measure velocity, Q and moduli by pulse transmission
+///
+/// Files in the order given are a series on one sample, and are aligned with each other.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  sonolith pulse step*.csv --wave s --length 40.4mm --delay 5.99us\n  \
+    sonolith pulse core.h5 --reference aluminium.h5 --frequency 750kHz\n  sonolith pulse --sheet campaign.csv\n  \
+    sonolith pulse *.csv --names '*_{pressure:psi}_{wave}_*' --length 40.4mm --delay p=3.5us --delay s=5.99us")]
+pub struct Pulse {
+    /// Oscilloscope files or recordings
+    #[arg(required_unless_present = "sheet", conflicts_with = "sheet", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    options: PulseOptions,
+    /// Give a row for each step, with moduli, from recordings that state their waves
+    #[arg(long, conflicts_with = "per_record")]
+    join: bool,
+    /// Give a row for each record of a sheet, not for each step
+    #[arg(long)]
+    per_record: bool,
+    /// Also write the sheet that the names stand for, to edit and give to --sheet
+    #[arg(long, value_name = "TABLE", requires = "names")]
+    write_sheet: Option<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Pulse {
+    pub fn run(self) -> Result<()> {
+        let mut job = self.options.job()?;
+        job.inputs = self.files.iter().map(Into::into).collect();
+        job.join = (self.join || self.per_record).then_some(self.join);
+        job.monitor = console::monitor_with_bar();
+        let mut sink = self.output.open(&job.files()?)?;
+        if let Some(path) = &self.write_sheet {
+            self.write_sheet(&job, path)?;
+        }
+        let measured = job.run()?;
+        measured.table().write(&mut sink)?;
+        sink.finish()?;
+        Ok(measured.unreadable.map_or(Ok(()), Err)?)
+    }
+
+    fn write_sheet(&self, job: &Job, path: &Path) -> Result<()> {
+        if let Some(output) = &self.output.output {
+            require_distinct(output, path)?;
+        }
+        let is_free = self.output.force || !path.exists();
+        ensure!(
+            is_free,
+            "{}: it exists, and may hold your edits; choose another name, or pass --force",
+            path.display()
+        );
+        let mut sink = TableSink::create(path, &job.files()?, self.output.force, &console::monitor())?;
+        sink.write(&job.inferred_sheet(path.parent().unwrap_or(Path::new("")))?)?;
+        Ok(sink.finish()?)
+    }
+}

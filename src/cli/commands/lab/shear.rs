@@ -1,0 +1,35 @@
+use crate::cli::console;
+use crate::cli::options::{Output, ShearOptions};
+use anyhow::Result;
+use std::path::PathBuf;
+
+/// Measure shear velocity and Qs from opposite strikes on a plate or plank
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  sonolith shear seabed.h5 --reference beach.h5\n  \
+    sonolith shear left.seg2 right.seg2 --polarity +,- --offsets 1m:1m")]
+pub struct Shear {
+    /// Recordings or seismograph files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    options: ShearOptions,
+    /// Give a row for each geophone, not for each station
+    #[arg(long)]
+    per_geophone: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Shear {
+    pub fn run(self) -> Result<()> {
+        let mut job = self.options.job();
+        job.inputs = self.files.iter().map(Into::into).collect();
+        job.monitor = console::monitor_with_bar();
+        let mut sink = self.output.open(&job.files())?;
+        let measured = job.run()?;
+        let table = if self.per_geophone { measured.table_by_geophone() } else { measured.table() };
+        table.write(&mut sink)?;
+        sink.finish()?;
+        Ok(measured.unreadable.map_or(Ok(()), Err)?)
+    }
+}

@@ -1,0 +1,50 @@
+//! `sonolith report`: a page or a figure to keep.
+
+use crate::cli::options::PageOptions;
+use crate::cli::{console, quantity};
+use anyhow::Result;
+use sonolith::output::Staged;
+use sonolith::report::Format;
+use std::path::PathBuf;
+
+/// Draw waveforms, picks and results as one page that works offline, or as SVG, PNG or PDF
+///
+/// The files are measured as `sonic`, `pulse`, `shear` or `pick` would measure them, with the same options.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sonolith report run.h5 cores.csv -o run.html
+  sonolith report run.h5 --top 402m --bottom 415m --scale 1:200 -o log.pdf
+  sonolith report step*.csv --wave s --length 40.4mm --delay 5.99us -o series.svg")]
+pub struct Report {
+    /// Waveforms, logs or core tables
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Where to write: .html, .svg, .png or .pdf
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The scale of logs in a PDF, such as 1:200 [default: one page]
+    #[arg(long, value_name = "1:N", value_parser = scale)]
+    scale: Option<f64>,
+    /// Allow the output to replace a recording or an input
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    options: PageOptions,
+}
+
+fn scale(text: &str) -> Result<f64, &'static str> {
+    text.strip_prefix("1:").ok_or("write it as 1:N, such as 1:200").and_then(quantity::above_zero)
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let format = Format::of_path(&self.output)?;
+        let mut job = self.options.job(&self.files)?;
+        job.scale = self.scale;
+        let staged = Staged::new(&self.output, &job.files()?, self.force)?;
+        let bytes = self.options.run(&job)?.render(format)?;
+        staged.commit_with(&bytes)?;
+        console::say(format_args!("{}: {:.1} MB", self.output.display(), bytes.len() as f64 / 1e6));
+        Ok(())
+    }
+}

@@ -1,0 +1,54 @@
+//! `sonolith view`: a page to check and correct picks in.
+
+use crate::cli::console;
+use crate::cli::options::{PageOptions, WrongCall};
+use crate::cli::pages::server::{Ask, Server};
+use anyhow::{Context, Result, bail};
+use serde_json::{json, to_value};
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+/// Serve a page on this machine in which to check and correct picks
+///
+/// It takes the options of `sonic`, `pulse`, `shear` and `pick`. Corrections are saved beside the data, in
+/// FILE.picks.csv or FILE.slowness.csv, and those commands apply them.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sonolith view step*.csv --wave s --length 40.4mm --delay 5.99us")]
+pub struct View {
+    /// Waveforms, logs or core tables
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The port on 127.0.0.1 [default: any that is free]
+    #[arg(long)]
+    port: Option<u16>,
+    #[command(flatten)]
+    options: PageOptions,
+}
+
+impl View {
+    pub fn run(self) -> Result<()> {
+        let job = self.options.job(&self.files)?;
+        if job.reading.ignore_corrections {
+            bail!(WrongCall("view shows and edits the corrections; to see a page without them, use report".into()));
+        }
+        let server = Server::bind(self.port.unwrap_or(0))?;
+        let state = Mutex::new((self.options.run(&job)?, 0u64));
+        writeln!(std::io::stdout(), "{}", server.address())?;
+        console::say("open that address in a browser; Ctrl-C ends. Each correction is saved as it is made");
+        server.serve(move |ask| {
+            let (report, changes) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+            let said = match ask {
+                Ask::State => return Ok(json!({ "state": changes, "ended": false })),
+                Ask::Page => return Ok(to_value(report.page())?),
+                Ask::View(section, item) => return Ok(to_value(report.view(section, item)?)?),
+                Ask::Edit(section, body) => {
+                    report.edit(section, serde_json::from_slice(body).context("that is no edit")?)
+                }
+                Ask::Undo => report.undo(),
+            };
+            *changes += 1;
+            Ok(json!({ "said": said? }))
+        })
+    }
+}

@@ -1,0 +1,38 @@
+//! The `sonolith` program. It is in the library so that the Python package can hold it too, and is no part of the
+//! library's promised interface.
+
+#![allow(unreachable_pub, reason = "nothing here is promised, so it makes no difference what could be reached")]
+
+mod commands;
+mod console;
+mod options;
+mod pages;
+mod quantity;
+
+use clap::Parser;
+use std::ffi::OsString;
+
+/// Acquisition and waveform processing for sonic logging, pulse transmission and shear plates.
+#[derive(Parser)]
+#[command(version, after_help = "Example:\n  sonolith demo")]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+/// Runs a command line, and gives the exit code: 0 is success, 1 a failure with its cause named, 2 a wrong call.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
+    match Cli::parse_from(words).command.run() {
+        Ok(()) => 0,
+        Err(error) if console::is_closed_pipe(&error) => 0,
+        Err(error) => {
+            console::say(format_args!("error: {error:#}"));
+            if is_wrong_call(&error) { 2 } else { 1 }
+        }
+    }
+}
+
+fn is_wrong_call(error: &anyhow::Error) -> bool {
+    let kind = error.downcast_ref().map(sonolith::Error::kind);
+    error.is::<options::WrongCall>() || kind == Some(sonolith::ErrorKind::Argument)
+}

@@ -1,0 +1,62 @@
+use crate::cli::quantity;
+use anyhow::Result;
+use sonolith::sonic::{Borehole, OtherLogs};
+use sonolith_waveform::units::Dimension::{Density, Length};
+use std::path::PathBuf;
+
+const HEADING: &str = "Array sonic";
+
+/// The options that say what is known of a logged hole.
+#[derive(clap::Args)]
+pub struct WellOptions {
+    /// Diameter of the hole, such as 8.5in
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), help_heading = HEADING)]
+    hole_diameter: Option<f64>,
+    /// Outside diameter of the casing, such as 7in, if the hole is cased
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), help_heading = HEADING)]
+    casing: Option<f64>,
+    /// Add this to the waveforms' depths, such as -0.3m
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::any(Length), allow_hyphen_values = true, help_heading = HEADING)]
+    depth_shift: Option<f64>,
+    /// Bulk density of the rock, such as 2.3g/cm3
+    #[arg(long, help_heading = HEADING)]
+    pub density: Option<String>,
+    /// Speed of sound in the borehole fluid, such as 1530m/s
+    #[arg(long, value_name = "VELOCITY", value_parser = quantity::velocity, help_heading = HEADING)]
+    fluid_velocity: Option<f64>,
+    /// Density of the borehole fluid, such as 1030kg/m3
+    #[arg(long, value_name = "DENSITY", value_parser = quantity::any(Density), help_heading = HEADING)]
+    fluid_density: Option<f64>,
+    /// A table (LAS, CSV, XLSX) with caliper and density by depth
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    logs: Option<PathBuf>,
+    /// Its depth column, as COLUMN or COLUMN:UNIT
+    #[arg(long, value_name = "COLUMN", requires = "logs", help_heading = HEADING)]
+    log_depth: Option<String>,
+    /// Its caliper column
+    #[arg(long, value_name = "COLUMN", requires = "logs", help_heading = HEADING)]
+    log_caliper: Option<String>,
+    /// Its density column
+    #[arg(long, value_name = "COLUMN", requires = "logs", help_heading = HEADING)]
+    log_density: Option<String>,
+    /// TOML file of choices by depth zone (docs/sonic.md)
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    zones: Option<PathBuf>,
+}
+
+impl WellOptions {
+    pub fn borehole(&self) -> Result<Borehole> {
+        let mut borehole = Borehole::default();
+        borehole.hole_diameter_m = self.hole_diameter;
+        (borehole.casing_diameter_m, borehole.depth_shift_m) = (self.casing, self.depth_shift);
+        borehole.density_kg_m3 = self.density.as_deref().map(quantity::density).transpose()?;
+        (borehole.fluid_velocity_m_s, borehole.fluid_density_kg_m3) = (self.fluid_velocity, self.fluid_density);
+        borehole.zones = self.zones.clone();
+        borehole.logs = self.logs.as_ref().map(OtherLogs::new);
+        if let Some(logs) = &mut borehole.logs {
+            logs.depth = self.log_depth.clone();
+            (logs.caliper, logs.density) = (self.log_caliper.clone(), self.log_density.clone());
+        }
+        Ok(borehole)
+    }
+}
