@@ -1,13 +1,16 @@
 //! The `sonolith` program. It is in the library so that the Python package can hold it too, and is no part of the
 //! library's promised interface.
 
-#![allow(unreachable_pub, reason = "nothing here is promised, so it makes no difference what could be reached")]
+#![allow(unreachable_pub, missing_docs, reason = "nothing here is promised")]
 
 mod commands;
 mod console;
 mod options;
 mod pages;
 mod quantity;
+
+pub use commands::{Acquire, ModelCommand, ModuliCommand, Pick, Pulse, Report, Shear, Simulate, Sonic};
+pub use options::ReadingOptions;
 
 use clap::Parser;
 use std::ffi::OsString;

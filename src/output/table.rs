@@ -41,11 +41,16 @@ impl ResultTable {
     }
 
     /// Adds the rows to a sink, laid out for its format.
-    pub fn write(mut self, sink: &mut TableSink) -> Result<()> {
+    pub fn write(self, sink: &mut TableSink) -> Result<()> {
+        sink.write(&self.laid_out(sink.format, &sink.monitor))
+    }
+
+    /// The columns as a file of this format holds them.
+    pub fn laid_out(mut self, format: TableFormat, monitor: &Monitor) -> Table {
         if let Some(layout) = &self.layout {
-            layout(&mut self.table, sink.format, &sink.monitor);
+            layout(&mut self.table, format, monitor);
         }
-        sink.write(&self.table)
+        self.table
     }
 }
 
@@ -54,6 +59,12 @@ impl Deref for ResultTable {
 
     fn deref(&self) -> &Table {
         &self.table
+    }
+}
+
+impl From<Table> for ResultTable {
+    fn from(table: Table) -> Self {
+        Self::new(table, &[])
     }
 }
 

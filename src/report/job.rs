@@ -35,6 +35,8 @@ pub struct Job {
     pub inputs: Vec<Input>,
     /// How the waveforms are read. No unreadable file is skipped.
     pub reading: Reading,
+    /// What every input is taken for. Without it, that is found from what each holds.
+    pub content: Option<Content>,
     /// For [`Content::Sonic`].
     pub sonic: sonic::Job,
     /// For [`Content::Pulse`]. Its sheet is shown too. With its `names`, every input is taken for a pulse.
@@ -96,6 +98,9 @@ impl Job {
     }
 
     fn sort(&self, inputs: Vec<Input>, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
+        if let Some(content) = self.content {
+            return Ok(BTreeMap::from([(content, inputs)]));
+        }
         let mut sorted = BTreeMap::<_, Vec<Input>>::new();
         if self.pulse.sheet.is_some() {
             sorted.insert(Content::Pulse, Vec::new());

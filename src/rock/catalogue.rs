@@ -3,6 +3,7 @@
 use super::inputs::{Input, Need, Unit};
 use crate::{Error, Monitor, Result};
 use sonolith_moduli::{Material, Mixture};
+use sonolith_waveform::units::Dimension;
 use sonolith_waveform::{Column, Table};
 
 /// One of the rock-physics [`models`](super::models).
@@ -33,6 +34,10 @@ pub struct Parameter {
     pub about: String,
     /// What holds if it is not given, and is no column of the table.
     pub default: Option<&'static str>,
+    /// Whether it is a quantity, which may differ from row to row. The others are settings that hold text.
+    pub is_quantity: bool,
+    /// What it measures, unless it is text or a plain number.
+    pub dimension: Option<Dimension>,
 }
 
 impl Model {
@@ -47,12 +52,24 @@ impl Model {
                 Need::Optional | Need::IfGiven => (about + " [optional]", None),
                 Need::Default(value) => (about, Some(value)),
             };
-            parameters.push(Parameter { name: input.name(), about, default });
+            parameters.push(Parameter {
+                name: input.name(),
+                about,
+                default,
+                is_quantity: true,
+                dimension: input.unit.dimension,
+            });
         }
         for &[name, about, default] in self.options {
-            parameters.push(Parameter { name, about: about.into(), default: (!default.is_empty()).then_some(default) });
+            let default = (!default.is_empty()).then_some(default);
+            parameters.push(Parameter { name, about: about.into(), default, is_quantity: false, dimension: None });
         }
         parameters
+    }
+
+    /// Whether each row's result comes from that row alone. A fit or a moving mean needs all the rows.
+    pub fn is_by_row(&self) -> bool {
+        matches!(self.work, Work::Rows(..))
     }
 
     /// The inputs of which one is enough, as for a transform that runs both ways. Most models have none.

@@ -15,6 +15,8 @@ use std::path::PathBuf;
 
 /// Sigmas are carried by moving each input by this share of its own sigma.
 const NUDGE: f64 = 0.01;
+/// Rows between reports of progress: the slowest model, an inversion, takes about a second for them.
+const BLOCK_ROWS: usize = 512;
 
 /// Every rock-physics model.
 pub fn models() -> impl Iterator<Item = &'static Model> {
@@ -38,7 +40,7 @@ pub struct ModelJob {
     pub table: Option<input::Input>,
     /// The sheet or table to read, in a file that has several.
     pub table_name: Option<String>,
-    /// Hears of diagnostics.
+    /// Hears of diagnostics, and of progress in rows.
     pub monitor: Monitor,
     model: &'static Model,
     given: BTreeMap<&'static str, String>,
@@ -113,7 +115,7 @@ impl ModelJob {
         let rows: Vec<Result<Row, String>> = (0..table.rows()).map(|n| row(&setup, &given, n)).collect();
         let (computed, flags) = match model.work {
             Work::Rows(results, work) => {
-                let (mut computed, flags, failures) = each_row(&rows, &given, results, work);
+                let (mut computed, flags, failures) = each_row(&rows, &given, results, work, monitor)?;
                 // A transform has columns only for the ways that its inputs allow.
                 if !model.alternatives().is_empty() && failures < rows.len() {
                     computed.retain(|computed| (0..rows.len()).any(|row| computed.value.number(row).is_some()));
@@ -202,7 +204,8 @@ fn each_row(
     given: &[Option<Values>],
     results: &[(&str, Unit)],
     work: RowWork,
-) -> (Vec<Computed>, Vec<String>, usize) {
+    monitor: &Monitor,
+) -> Result<(Vec<Computed>, Vec<String>, usize)> {
     let sigmas: Vec<_> =
         given.iter().enumerate().filter_map(|(at, given)| Some((at, given.as_ref()?.sigmas.as_ref()?))).collect();
     let answer = |(n, row): (usize, &Result<Row, String>)| -> Result<_, String> {
@@ -222,7 +225,13 @@ fn each_row(
         }
         Ok((values, variances, flags.join("; ")))
     };
-    let answers: Vec<_> = rows.par_iter().enumerate().map(answer).collect();
+    let mut answers = Vec::with_capacity(rows.len());
+    for block in rows.chunks(BLOCK_ROWS) {
+        let done = answers.len();
+        monitor.progress(done, rows.len())?;
+        answers.par_extend((done..done + block.len()).into_par_iter().zip(block).map(answer));
+    }
+    monitor.progress(rows.len(), rows.len())?;
     let column = |(k, &(name, unit)): (usize, &(&str, Unit))| {
         let values = answers.iter().map(|answer| answer.as_ref().ok()?.0[k]);
         let sigma = answers.iter().map(|answer| answer.as_ref().ok()?.1[k].filter(|v| *v > 0.0).map(f64::sqrt));
@@ -232,7 +241,7 @@ fn each_row(
     };
     let computed: Vec<_> = results.iter().enumerate().map(column).collect();
     let flags = answers.iter().map(|answer| answer.as_ref().map_or_else(String::clone, |answer| answer.2.clone()));
-    (computed, flags.collect(), answers.iter().filter(|answer| answer.is_err()).count())
+    Ok((computed, flags.collect(), answers.iter().filter(|answer| answer.is_err()).count()))
 }
 
 /// Results for the usable rows, put in their places among all rows.

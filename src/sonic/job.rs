@@ -1,11 +1,16 @@
+use super::dispersion;
 use super::log::Log;
 use super::well::{Borehole, Well};
 use crate::corrections::Strokes;
 use crate::error::require;
 use crate::input::{Input, Reading, files_of};
-use crate::{Monitor, Result, sidecar};
-use sonolith_processing::sonic::{Overlap, SlownessUnit};
+use crate::output::ResultTable;
+use crate::{Error, Monitor, Result, sidecar};
+use sonolith_processing::sonic::{Detail, Level, Overlap, SlownessUnit, Sonic};
 use std::path::{Path, PathBuf};
+
+/// A depth that is further than this from every level, about an array's length, is not in the run.
+const NEAREST_M: f64 = 1.0;
 
 /// Measures a logging run, on the threads of the current rayon pool.
 ///
@@ -64,10 +69,30 @@ impl Job {
         Ok(log)
     }
 
+    /// The gathers of the level that is nearest to a depth, with what that level gives alone. No other depth is
+    /// measured. A run of one level needs no depth.
+    pub fn inspect(&self, depth_m: Option<f64>) -> Result<(Level, Vec<Detail>)> {
+        let well = self.open(&self.monitor)?;
+        let number = nearest_level(&well, depth_m)?;
+        let shots = well.shots(number..number + 1)?;
+        let (mut level, details) = Sonic::default().inspect(&shots[0], &well.choices(number));
+        level.depth_m = well.depth_m(number);
+        Ok((level, details))
+    }
+
+    /// [`Log::dispersion`], without the log.
+    pub fn dispersion(&self) -> Result<ResultTable> {
+        Ok(ResultTable::new(dispersion::table(&self.open(&self.monitor)?)?, &self.files()))
+    }
+
     /// The log without the user's corrections.
     pub(crate) fn measure(&self, monitor: &Monitor) -> Result<Log> {
+        Log::measure(self.open(monitor)?, self)
+    }
+
+    fn open(&self, monitor: &Monitor) -> Result<Well> {
         require(!self.inputs.is_empty(), "name a file of array sonic")?;
-        Log::measure(Well::open(self, monitor)?, self)
+        Well::open(self, monitor)
     }
 
     /// The file that corrections are kept beside.
@@ -84,5 +109,20 @@ impl Job {
             monitor.note(format!("{}: applying {count} corrections; --no-corrections ignores them", path.display()));
         }
         Ok(strokes)
+    }
+}
+
+fn nearest_level(well: &Well, depth_m: Option<f64>) -> Result<usize> {
+    let Some(depth_m) = depth_m else {
+        require(well.levels() == 1, format_args!("the run has {} levels; give the depth of one", well.levels()))?;
+        return Ok(0);
+    };
+    let depths_m = (0..well.levels()).filter_map(|level| Some((level, well.depth_m(level)?)));
+    match depths_m.min_by(|a, b| (a.1 - depth_m).abs().total_cmp(&(b.1 - depth_m).abs())) {
+        Some((level, nearest_m)) if (nearest_m - depth_m).abs() <= NEAREST_M => Ok(level),
+        Some((_, nearest_m)) => {
+            Err(Error::argument(format!("no shot is at {depth_m} m; the nearest is at {nearest_m:.3} m")))
+        }
+        None => Err(Error::argument("the shots have no depths (`depth_m`); give them depths, or take one shot")),
     }
 }

@@ -5,7 +5,7 @@ mod damage;
 mod reader;
 mod writer;
 
-pub use reader::Reader;
+pub use reader::{PER_CHANNEL, PER_SHOT, Reader};
 pub use writer::Writer;
 
 /// The root's `format` attribute.

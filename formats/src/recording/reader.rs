@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Facts whose lists run over the channels, even in a stream with as many shots as channels.
-const PER_CHANNEL: [&str; 5] = [fact::OFFSET_M, fact::COMPONENT, fact::RECEIVER_X_M, fact::GAIN, fact::ZERO];
+pub const PER_CHANNEL: &[&str] = &[fact::OFFSET_M, fact::COMPONENT, fact::RECEIVER_X_M, fact::GAIN, fact::ZERO];
 /// Facts that have one value for each shot.
-const PER_SHOT: [&str; 18] = [
+pub const PER_SHOT: &[&str] = &[
     fact::DT_S,
     fact::T0_S,
     fact::SOURCE_X_M,

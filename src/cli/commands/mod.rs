@@ -8,6 +8,12 @@ mod lab;
 mod pictures;
 mod rock;
 
+pub use borehole::Sonic;
+pub use instruments::{Acquire, Simulate};
+pub use lab::{Pick, Pulse, Shear};
+pub use pictures::Report;
+pub use rock::{ModelCommand, ModuliCommand};
+
 use anyhow::Result;
 
 #[derive(clap::Subcommand)]

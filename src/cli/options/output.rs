@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 /// The options of a command whose result is a table.
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct Output {
     /// Write to this file (.csv, .tsv, .xlsx, .las or .txt) instead of standard output
     #[arg(short, long, value_name = "FILE")]

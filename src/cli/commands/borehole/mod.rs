@@ -2,9 +2,11 @@
 
 mod sonic;
 
+pub use sonic::Sonic;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Sonic(Box<sonic::Sonic>),
+    Sonic(Box<Sonic>),
 }
 
 impl Command {

@@ -44,23 +44,33 @@ pub struct Sonic {
 }
 
 impl Sonic {
-    pub fn run(self) -> Result<()> {
+    pub fn job(&self) -> Result<Job> {
         let mut job = Job::new(&self.files);
         (job.reading, job.borehole) = (self.reading.reading(), self.well.borehole()?);
         job.slowness_unit =
             if self.slowness_unit == "us/m" { SlownessUnit::UsPerMetre } else { SlownessUnit::UsPerFoot };
         job.overlap.source_side =
-            self.source_side.map(|side| if side == "above" { SourceSide::Above } else { SourceSide::Below });
+            self.source_side.as_ref().map(|side| if side == "above" { SourceSide::Above } else { SourceSide::Below });
         (job.overlap.resolution_m, job.first_arrivals) = (self.resolution, self.first_arrivals);
+        Ok(job)
+    }
+
+    /// The number of threads, where 0 is one for each core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, usize::from)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let mut job = self.job()?;
         job.monitor = console::monitor_with_bar();
         if let (Some(log), Some(dispersion)) = (&self.output.output, &self.dispersion) {
             sonolith::output::require_distinct(log, dispersion)?;
         }
         let mut sink = self.output.open(&job.files())?;
-        let dispersion = self.dispersion.map(|path| Output { output: Some(path), force: self.output.force });
+        let dispersion = self.dispersion.clone().map(|path| Output { output: Some(path), force: self.output.force });
         let dispersion = dispersion.map(|output| output.open(&job.files())).transpose()?;
 
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build()?;
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads()).build()?;
         let log = threads.install(|| job.run())?;
         if let Some(mut sink) = dispersion {
             threads.install(|| log.dispersion())?.write(&mut sink)?;

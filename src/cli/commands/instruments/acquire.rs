@@ -7,7 +7,7 @@ use crate::cli::{console, quantity};
 use anyhow::{Result, bail};
 use sonolith_acquisition::Journal;
 use sonolith_acquisition::plan::Plan;
-use sonolith_drivers::{Chip, Connection, Flow, Model, Parity, Profile, Setup, Stop, Trace, parse_volts};
+use sonolith_drivers::{Chip, Connection, Flow, Instrument, Model, Parity, Profile, Setup, Stop, Trace, parse_volts};
 use sonolith_formats::Error as FileError;
 use sonolith_processing::pick::Wave;
 use sonolith_waveform::units::Dimension;
@@ -33,7 +33,7 @@ pub struct Acquire {
     dry_run: bool,
     /// The recording to write
     #[arg(short, long, value_name = "FILE.h5", required_unless_present = "plan")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Allow the output to replace a file
     #[arg(long)]
     force: bool,
@@ -138,16 +138,18 @@ impl Acquire {
     }
 
     /// Starts the log of bytes, and sends the drivers' warnings to the user.
-    fn watch(&self, connections: &mut [&mut Connection], recording: &Path) -> Result<()> {
+    fn watch(&self, connections: &mut [&mut Connection], recording: Option<&Path>, warn: fn(&str)) -> Result<()> {
         let trace = self.trace.as_ref().map(|path| {
-            sonolith::output::require_distinct(recording, path)?;
+            if let Some(recording) = recording {
+                sonolith::output::require_distinct(recording, path)?;
+            }
             sonolith::output::guard(path, self.plan.as_slice(), self.force)?;
             anyhow::Ok(Trace::create(path).map_err(|error| FileError::io(path, &error))?)
         });
         let trace = trace.transpose()?;
         for connection in connections {
             connection.trace = trace.clone();
-            connection.warn = |text| console::warn(text);
+            connection.warn = warn;
         }
         Ok(())
     }
@@ -170,7 +172,7 @@ impl Acquire {
             live::claim(&plan.output, &[path], self.force)?;
         }
         let mut connections: Vec<_> = [&mut plan.scope, &mut plan.pump].into_iter().chain(&mut plan.switch).collect();
-        self.watch(&mut connections, &plan.output)?;
+        self.watch(&mut connections, Some(&plan.output), |text| console::warn(text))?;
         plan::run(&plan, self.force, self.json, stop, &|news| console::say(news), observer)?;
         if self.dry_run {
             console::say("the plan runs; those velocities are of a simulated core, and no real port was opened");
@@ -178,7 +180,8 @@ impl Acquire {
         Ok(())
     }
 
-    fn take(&self, path: &Path, stop: &Stop, observer: Observer) -> Result<()> {
+    /// Connects to the instrument and sets it up, after making sure that the output is free.
+    pub fn connect(&self, stop: &Stop, warn: fn(&str)) -> Result<Box<dyn Instrument>> {
         let Direct { instrument: Some(model), port: Some(port), shots: Some(shots), .. } = &self.direct else {
             bail!(WrongCall("give --instrument, --port and --shots".into()));
         };
@@ -190,12 +193,32 @@ impl Acquire {
         if let Some(name) = &self.direct.profile {
             setup.profile = Some(sonolith_acquisition::read_profile(name, Path::new(""))?.into());
         }
-        live::claim(path, &[], self.force)?;
+        if let Some(path) = &self.output {
+            live::claim(path, &[], self.force)?;
+        }
         let mut connection = self.direct.connection(port, stop);
-        self.watch(&mut [&mut connection], path)?;
-        let mut instrument = model.open(&connection, &setup, *shots)?;
-        console::say(format_args!("{port}: {}", instrument.identity()));
-        let (expected, facts) = (shots.saturating_mul(instrument.streams() as u64), self.direct.facts());
+        self.watch(&mut [&mut connection], self.output.as_deref(), warn)?;
+        Ok(model.open(&connection, &setup, *shots)?)
+    }
+
+    /// The number of shots in all that were asked for.
+    pub fn expected(&self, instrument: &dyn Instrument) -> u64 {
+        self.direct.shots.unwrap_or(0).saturating_mul(instrument.streams() as u64)
+    }
+
+    /// What is stored with each shot.
+    pub fn facts(&self) -> Facts {
+        let (mut facts, direct) = (Facts::new(), &self.direct);
+        direct.wave.into_iter().for_each(|wave| facts.set(fact::WAVE, wave.name()));
+        direct.length.into_iter().for_each(|length_m| facts.set(fact::LENGTH_M, length_m));
+        direct.delay.into_iter().for_each(|delay_s| facts.set(fact::DELAY_S, delay_s));
+        facts
+    }
+
+    fn take(&self, path: &Path, stop: &Stop, observer: Observer) -> Result<()> {
+        let mut instrument = self.connect(stop, |text| console::warn(text))?;
+        console::say(format_args!("{}: {}", self.direct.port.as_deref().unwrap_or_default(), instrument.identity()));
+        let (expected, facts) = (self.expected(&*instrument), self.facts());
         let live = Live { stop, expected, json: self.json, observer };
         let stored = live.record(Journal::create(path)?, |outlet| outlet.drain(&mut *instrument, &facts))?;
         if stored < expected && !stop.is_set() {
@@ -221,13 +244,5 @@ impl Direct {
         (setup.gain_code, setup.pulse_s, setup.read_once) = (self.gain, self.pulse, self.read_once);
         setup.chip = self.chip;
         setup
-    }
-
-    fn facts(&self) -> Facts {
-        let mut facts = Facts::new();
-        self.wave.into_iter().for_each(|wave| facts.set(fact::WAVE, wave.name()));
-        self.length.into_iter().for_each(|length_m| facts.set(fact::LENGTH_M, length_m));
-        self.delay.into_iter().for_each(|delay_s| facts.set(fact::DELAY_S, delay_s));
-        facts
     }
 }

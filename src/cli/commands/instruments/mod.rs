@@ -11,12 +11,15 @@ mod replay;
 mod signals;
 mod simulate;
 
+pub use acquire::Acquire;
+pub use simulate::Simulate;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
     Demo(demo::Demo),
-    Acquire(Box<acquire::Acquire>),
+    Acquire(Box<Acquire>),
     Release(release::Release),
-    Simulate(Box<simulate::Simulate>),
+    Simulate(Box<Simulate>),
     Replay(Box<replay::Replay>),
     Recover(recover::Recover),
     Ports(ports::Ports),

@@ -5,6 +5,7 @@ use crate::cli::console;
 use crate::cli::options::FileOptions;
 use crate::cli::options::WrongCall;
 use anyhow::{Context, Result, bail};
+use sonolith::Monitor;
 use sonolith_acquisition::Replay;
 use sonolith_firmware_sim::tools::{Fired, Formation, Seabed, Shots};
 use sonolith_firmware_sim::{Bench, Core, Device, Fault, Options, Simulator};
@@ -92,8 +93,8 @@ impl Shots for Replayed {
 }
 
 impl Simulate {
-    pub fn run(self) -> Result<()> {
-        let stop = signals::stop_on_interrupt()?;
+    /// Starts the instrument, and then the pump if one was asked for.
+    pub fn start(&self, monitor: &Monitor) -> Result<Vec<Simulator>> {
         if self.listen.is_some_and(|address| !address.ip().is_loopback()) {
             bail!(WrongCall("a simulator serves only this computer; use --listen 127.0.0.1:PORT".into()));
         }
@@ -102,17 +103,25 @@ impl Simulate {
             bail!(WrongCall("leak, burst and panel befall a pump; add --with-pump".into()));
         }
         let bench = Bench::new(Core::default(), self.seed, 1.0);
-        let devices = [Some(self.device(&bench)?), self.with_pump.then(|| Device::isco(&bench))];
+        let devices = [Some(self.device(&bench, monitor)?), self.with_pump.then(|| Device::isco(&bench))];
         let mut options = Options::default();
         (options.listen, options.faults, options.seed, options.unpaced) =
-            (self.listen, self.faults, self.seed, self.unpaced);
+            (self.listen, self.faults.clone(), self.seed, self.unpaced);
         let mut simulators = Vec::new();
         for device in devices.into_iter().flatten() {
             let started = Simulator::start(device, &options);
             let simulator = started.context("cannot open the simulator's port; try --listen 127.0.0.1:0")?;
-            writeln!(io::stdout(), "{}", simulator.port())?;
             simulators.push(simulator);
             options.listen.iter_mut().for_each(|address| address.set_port(0));
+        }
+        Ok(simulators)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let stop = signals::stop_on_interrupt()?;
+        let mut simulators = self.start(&console::monitor())?;
+        for simulator in &simulators {
+            writeln!(io::stdout(), "{}", simulator.port())?;
         }
         while stop.sleep(Duration::from_millis(100)).is_ok() {
             simulators.iter_mut().try_for_each(Simulator::check)?;
@@ -120,12 +129,12 @@ impl Simulate {
         Ok(())
     }
 
-    fn device(&self, bench: &Bench) -> Result<Device> {
+    fn device(&self, bench: &Bench, monitor: &Monitor) -> Result<Device> {
         let Some(path) = &self.replay else { return Ok(self.instrument.device(bench, self.seed)) };
         if !matches!(self.instrument, Instrument::Sonic | Instrument::Sappa) {
             bail!(WrongCall("only sonic and sappa can --replay a file, since only they describe their streams".into()));
         }
-        let replay = Replay::new(self.input.reading().open(&path.into(), &console::monitor())?);
+        let replay = Replay::new(self.input.reading().open(&path.into(), monitor)?);
         if replay.shots() == 0 {
             bail!("{}: it holds no waveforms to replay", path.display());
         }

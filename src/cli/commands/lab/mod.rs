@@ -4,11 +4,15 @@ mod pick;
 mod pulse;
 mod shear;
 
+pub use pick::Pick;
+pub use pulse::Pulse;
+pub use shear::Shear;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Pick(pick::Pick),
-    Pulse(Box<pulse::Pulse>),
-    Shear(shear::Shear),
+    Pick(Pick),
+    Pulse(Box<Pulse>),
+    Shear(Shear),
 }
 
 impl Command {

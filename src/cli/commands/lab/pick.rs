@@ -24,9 +24,15 @@ pub struct Pick {
 }
 
 impl Pick {
-    pub fn run(self) -> Result<()> {
+    pub fn job(&self) -> Result<Job> {
         let mut job = Job::new(&self.files);
-        (job.reading, job.picking, job.monitor) = (self.reading.reading(), self.picking.options()?, console::monitor());
+        (job.reading, job.picking) = (self.reading.reading(), self.picking.options()?);
+        Ok(job)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let mut job = self.job()?;
+        job.monitor = console::monitor();
         let is_sgt = |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sgt"));
         let unreadable;
         if let Some(path) = self.output.output.as_ref().filter(is_sgt) {

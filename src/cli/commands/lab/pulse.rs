@@ -32,22 +32,27 @@ pub struct Pulse {
 }
 
 impl Pulse {
-    pub fn run(self) -> Result<()> {
+    pub fn job(&self) -> Result<Job> {
         let mut job = self.options.job()?;
         job.inputs = self.files.iter().map(Into::into).collect();
         job.join = (self.join || self.per_record).then_some(self.join);
+        Ok(job)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let mut job = self.job()?;
         job.monitor = console::monitor_with_bar();
         let mut sink = self.output.open(&job.files()?)?;
-        if let Some(path) = &self.write_sheet {
-            self.write_sheet(&job, path)?;
-        }
+        self.write_sheet(&job)?;
         let measured = job.run()?;
         measured.table().write(&mut sink)?;
         sink.finish()?;
         Ok(measured.unreadable.map_or(Ok(()), Err)?)
     }
 
-    fn write_sheet(&self, job: &Job, path: &Path) -> Result<()> {
+    /// Writes the sheet that the names stand for, if that was asked for.
+    pub fn write_sheet(&self, job: &Job) -> Result<()> {
+        let Some(path) = &self.write_sheet else { return Ok(()) };
         if let Some(output) = &self.output.output {
             require_distinct(output, path)?;
         }
@@ -57,7 +62,7 @@ impl Pulse {
             "{}: it exists, and may hold your edits; choose another name, or pass --force",
             path.display()
         );
-        let mut sink = TableSink::create(path, &job.files()?, self.output.force, &console::monitor())?;
+        let mut sink = TableSink::create(path, &job.files()?, self.output.force, &job.monitor)?;
         sink.write(&job.inferred_sheet(path.parent().unwrap_or(Path::new("")))?)?;
         Ok(sink.finish()?)
     }

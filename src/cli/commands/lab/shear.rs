@@ -1,6 +1,8 @@
 use crate::cli::console;
 use crate::cli::options::{Output, ShearOptions};
 use anyhow::Result;
+use sonolith::geophone::{Job, Measured};
+use sonolith::output::ResultTable;
 use std::path::PathBuf;
 
 /// Measure shear velocity and Qs from opposite strikes on a plate or plank
@@ -21,14 +23,22 @@ pub struct Shear {
 }
 
 impl Shear {
-    pub fn run(self) -> Result<()> {
+    pub fn job(&self) -> Job {
         let mut job = self.options.job();
         job.inputs = self.files.iter().map(Into::into).collect();
+        job
+    }
+
+    pub fn table(&self, measured: &Measured) -> ResultTable {
+        if self.per_geophone { measured.table_by_geophone() } else { measured.table() }
+    }
+
+    pub fn run(self) -> Result<()> {
+        let mut job = self.job();
         job.monitor = console::monitor_with_bar();
         let mut sink = self.output.open(&job.files())?;
         let measured = job.run()?;
-        let table = if self.per_geophone { measured.table_by_geophone() } else { measured.table() };
-        table.write(&mut sink)?;
+        self.table(&measured).write(&mut sink)?;
         sink.finish()?;
         Ok(measured.unreadable.map_or(Ok(()), Err)?)
     }

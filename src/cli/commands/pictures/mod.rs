@@ -3,9 +3,11 @@
 mod report;
 mod view;
 
+pub use report::Report;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Report(report::Report),
+    Report(Report),
     View(view::View),
 }
 

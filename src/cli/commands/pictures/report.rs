@@ -29,7 +29,7 @@ pub struct Report {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    options: PageOptions,
+    pub options: PageOptions,
 }
 
 fn scale(text: &str) -> Result<f64, &'static str> {
@@ -37,10 +37,15 @@ fn scale(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Report {
-    pub fn run(self) -> Result<()> {
-        let format = Format::of_path(&self.output)?;
+    pub fn job(&self) -> Result<sonolith::report::Job> {
         let mut job = self.options.job(&self.files)?;
         job.scale = self.scale;
+        Ok(job)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let format = Format::of_path(&self.output)?;
+        let job = self.job()?;
         let staged = Staged::new(&self.output, &job.files()?, self.force)?;
         let bytes = self.options.run(&job)?.render(format)?;
         staged.commit_with(&bytes)?;

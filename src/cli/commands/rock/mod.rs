@@ -3,10 +3,13 @@
 mod model;
 mod moduli;
 
+pub use model::ModelCommand;
+pub use moduli::ModuliCommand;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Moduli(Box<moduli::ModuliCommand>),
-    Model(Box<model::ModelCommand>),
+    Moduli(Box<ModuliCommand>),
+    Model(Box<ModelCommand>),
 }
 
 impl Command {

@@ -32,7 +32,7 @@ impl Args for ModelCommand {
             "Examples:\n  sonolith model\n  sonolith model wyllie --porosity 20%\n  sonolith model gardner well.las";
         let command =
             command.about("Rock-physics models; without a name, lists them all").subcommand_value_name("NAME");
-        command.subcommand_help_heading("Models").after_help(examples).subcommands(models().map(parser))
+        command.subcommand_help_heading("Models").after_help(examples).subcommands(models().map(Self::parser))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -47,16 +47,6 @@ fn describe(Parameter { about, default, .. }: &Parameter) -> String {
 fn particulars(model: &Model) -> String {
     let Model { name, valid, source, example, .. } = model;
     format!("  Valid for: {valid}\n  Source: {source}\n  Example: sonolith model {name} {example}")
-}
-
-fn parser(model: &Model) -> Command {
-    let option = |name: &'static str| Arg::new(name).long(name).value_name("VALUE").allow_negative_numbers(true);
-    let path = Arg::new("path").value_name("TABLE").value_parser(clap::value_parser!(PathBuf));
-    let command = Command::new(model.name)
-        .arg(path.help("A table (CSV, TSV, XLSX, LAS); - is standard input"))
-        .args(model.parameters().iter().map(|parameter| option(parameter.name).help(describe(parameter))))
-        .arg(option("table").value_name("NAME").help("The sheet or table to read, in a file with several"));
-    Output::augment_args(command).about(model.about).after_help(format!("{HOW}\n\n{}", particulars(model)))
 }
 
 fn list() -> Result<()> {
@@ -74,19 +64,39 @@ fn list() -> Result<()> {
 }
 
 impl ModelCommand {
-    pub fn run(self) -> Result<()> {
-        let chosen = self.0.subcommand().and_then(|(name, given)| Some((models().find(|m| m.name == name)?, given)));
-        let Some((model, given)) = chosen else { return list() };
+    /// The subcommand of one model.
+    pub fn parser(model: &Model) -> Command {
+        let option = |name: &'static str| Arg::new(name).long(name).value_name("VALUE").allow_negative_numbers(true);
+        let path = Arg::new("path").value_name("TABLE").value_parser(clap::value_parser!(PathBuf));
+        let command = Command::new(model.name)
+            .arg(path.help("A table (CSV, TSV, XLSX, LAS); - is standard input"))
+            .args(model.parameters().iter().map(|parameter| option(parameter.name).help(describe(parameter))))
+            .arg(option("table").value_name("NAME").help("The sheet or table to read, in a file with several"));
+        Output::augment_args(command).about(model.about).after_help(format!("{HOW}\n\n{}", particulars(model)))
+    }
+
+    /// The job of one model's subcommand.
+    pub fn job(model: &Model, given: &ArgMatches) -> Result<ModelJob> {
         let mut job = ModelJob::new(model.name)?;
         for Parameter { name, .. } in model.parameters() {
             if let Some(text) = given.get_one::<String>(name) {
                 job.set(name, text)?;
             }
         }
+        job.table = given.get_one::<PathBuf>("path").map(Into::into);
+        job.table_name = given.get_one("table").cloned();
+        Ok(job)
+    }
+
+    pub fn run(self) -> Result<()> {
+        let chosen = self.0.subcommand().and_then(|(name, given)| Some((models().find(|m| m.name == name)?, given)));
+        let Some((model, given)) = chosen else { return list() };
+        let mut job = Self::job(model, given)?;
         // With an input still to find and no table named, the table is in the pipe.
-        let piped = (job.needs_table() && is_piped()).then(|| "-".into());
-        job.table = given.get_one::<PathBuf>("path").map(Into::into).or(piped);
-        (job.table_name, job.monitor) = (given.get_one("table").cloned(), console::monitor());
+        if job.table.is_none() && job.needs_table() && is_piped() {
+            job.table = Some("-".into());
+        }
+        job.monitor = console::monitor();
         let mut sink = Output::from_arg_matches(given)?.open(&job.files())?;
         job.run()?.into_table().write(&mut sink)?;
         Ok(sink.finish()?)

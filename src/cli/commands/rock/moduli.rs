@@ -44,16 +44,25 @@ pub struct ModuliCommand {
 }
 
 impl ModuliCommand {
-    pub fn run(self) -> Result<()> {
+    pub fn job(self) -> Job {
         let mut job = Job::default();
         (job.vp, job.vs, job.density) = (self.vp, self.vs, self.density);
         (job.vp_sigma, job.vs_sigma, job.density_sigma) = (self.vp_sigma, self.vs_sigma, self.density_sigma);
-        let path = self.path.or_else(|| job.needs_table().then(|| "-".into()));
-        if path.as_deref() == Some(Path::new("-")) && stdin().is_terminal() {
+        (job.table, job.table_name) = (self.path.map(Into::into), self.table);
+        job
+    }
+
+    pub fn run(self) -> Result<()> {
+        let output = self.output.clone();
+        let mut job = self.job();
+        if job.table.is_none() && job.needs_table() {
+            job.table = Some("-".into());
+        }
+        if job.table.as_ref().is_some_and(|table| table.name() == Path::new("-")) && stdin().is_terminal() {
             bail!(WrongCall("name a table, pipe one in, or give --vp, --vs and --density as values".into()));
         }
-        (job.table, job.table_name, job.monitor) = (path.map(Into::into), self.table, console::monitor());
-        let mut sink = self.output.open(&job.files())?;
+        job.monitor = console::monitor();
+        let mut sink = output.open(&job.files())?;
         job.run()?.into_table().write(&mut sink)?;
         Ok(sink.finish()?)
     }
