@@ -19,6 +19,16 @@ env -u CARGO_TARGET_DIR cargo install --locked --git "file://$checkout" --rev "$
   --root "$work/installed" sonolith
 (cd "$work" && installed/bin/sonolith demo -o from-git >/dev/null)
 
+echo "== the wheel, and pip install from git"
+./dev wheel
+for source in target/wheels/*.whl "git+file://$checkout"; do
+  python3 -m venv --clear "$work/venv"
+  env -u CARGO_TARGET_DIR "$work/venv/bin/pip" install --quiet "$source"
+  (cd "$work" && rm -rf from-pip && venv/bin/sonolith demo -o from-pip >/dev/null)
+  (cd "$work" && venv/bin/python -c 'import sonolith; assert len(sonolith.sonic("from-pip/sonic.h5"))')
+  if ldd "$work"/venv/lib/*/site-packages/sonolith/*.so | grep hdf5; then exit 1; fi
+done
+
 echo "== a program of someone else's, without libhdf5"
 mkdir -p "$work/outside/src"
 cp processing/examples/own_waveforms.rs "$work/outside/src/main.rs"
@@ -30,4 +40,4 @@ cp Cargo.lock "$work/outside"
 (cd "$work/outside" && cargo run --quiet && ! cargo tree | grep hdf5)
 
 echo "== cargo package"
-cargo package --locked --workspace
+cargo package --locked --workspace --exclude sonolith-python

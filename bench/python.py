@@ -1,0 +1,38 @@
+"""A log from arrays in memory, through the Python package, beside the program on a file of the same arrays."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from timing import once, recording
+
+import sonolith
+from sonic import lengthen
+
+RUNS = 7
+# The package may take this many times as long as the program.
+BAR = 1.2
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        file, log = Path(folder) / "long.h5", Path(folder) / "log.csv"
+        depths = lengthen(recording("synthetic/slow-chalk"), file, 80)
+        arrays = [(stream.waveforms, stream.kind, stream.facts) for stream in sonolith.read(file).values()]
+        program, package = [], []
+        # In turn, so that a busy spell of the machine falls on both.
+        for _ in range(RUNS):
+            program.append(once("sonic", file, "-o", log, "--threads", 2)[0])
+            start = time.perf_counter()
+            streams = [sonolith.Stream(waveforms, kind, **facts) for waveforms, kind, facts in arrays]
+            sonolith.sonic(streams, threads=2)["vs_m_s"]
+            package.append(time.perf_counter() - start)
+    ratio = min(package) / min(program)
+    print(f"{depths} depths on two threads: {min(package):.2f} s from arrays, {min(program):.2f} s by the program")
+    print(f"  {ratio:.2f} times as long")
+    if ratio > BAR:
+        raise SystemExit(f"that is over the bar of {BAR}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,288 @@
+//! A call of a command as the library's job, with what is in memory in the place of the files that it stands for.
+
+use crate::coherence::{Mapped, PlainMap};
+use crate::options;
+use crate::shots::Memory;
+use crate::table::Rows;
+use crate::work::{self, ALL_CORES, Listener};
+use anyhow::{Result, bail};
+use clap::FromArgMatches;
+use pyo3::prelude::*;
+use sonolith::input::Input;
+use sonolith::output::ResultTable;
+use sonolith::pick::Sgt;
+use sonolith::report::{self, Content, Format};
+use sonolith::waveform::{Cells, Table};
+use sonolith::{Monitor, cli, geophone, pick, pulse, rock, sonic};
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A job, and its command where that has a say in what is done with the result.
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each call")]
+enum Work {
+    Sonic(sonic::Job),
+    Pick(pick::Job),
+    Pulse(pulse::Job, Arc<cli::Pulse>),
+    Shear(geophone::Job, Arc<cli::Shear>),
+    Moduli(rock::Job),
+    Model(rock::ModelJob),
+    Report(report::Job, Arc<cli::Report>),
+}
+
+/// What a run gives.
+#[derive(IntoPyObject)]
+struct Outcome {
+    rows: Rows,
+    /// Why files were skipped.
+    unreadable: Option<String>,
+    /// The picks for pyGIMLi and the warnings about them; or no text, and the reason.
+    sgt: Option<(Option<String>, Vec<String>)>,
+}
+
+impl Outcome {
+    fn new(table: ResultTable, unreadable: Option<sonolith::Error>) -> Self {
+        Self { rows: Rows(table), unreadable: unreadable.as_ref().map(ToString::to_string), sgt: None }
+    }
+}
+
+fn inputs_of_pulse(job: &mut pulse::Job) -> Vec<&mut Input> {
+    let standards = job.standards.iter_mut().map(|standard| &mut standard.input);
+    job.inputs.iter_mut().chain(&mut job.sheet).chain(standards).chain(&mut job.references.inputs).collect()
+}
+
+fn inputs_of_sonic(job: &mut sonic::Job) -> Vec<&mut Input> {
+    job.inputs.iter_mut().chain(job.borehole.logs.as_mut().map(|logs| &mut logs.table)).collect()
+}
+
+fn inputs_of_shear(job: &mut geophone::Job) -> Vec<&mut Input> {
+    job.inputs.iter_mut().chain(&mut job.references).collect()
+}
+
+impl Work {
+    /// The work of a call, and its number of threads.
+    fn parse(command: &str, words: Vec<OsString>) -> Result<(Self, usize)> {
+        let matches = options::parse(command, words)?;
+        let work = match (command, options::model_of(command)) {
+            (_, Some(model)) => Self::Model(cli::ModelCommand::job(model, &matches)?),
+            ("sonic", _) => {
+                let command = cli::Sonic::from_arg_matches(&matches)?;
+                return Ok((Self::Sonic(command.job()?), command.threads()));
+            }
+            ("pick", _) => Self::Pick(cli::Pick::from_arg_matches(&matches)?.job()?),
+            ("pulse", _) => {
+                let command = cli::Pulse::from_arg_matches(&matches)?;
+                Self::Pulse(command.job()?, command.into())
+            }
+            ("shear", _) => {
+                let command = cli::Shear::from_arg_matches(&matches)?;
+                Self::Shear(command.job(), command.into())
+            }
+            ("moduli", _) => Self::Moduli(cli::ModuliCommand::from_arg_matches(&matches)?.job()),
+            ("report", _) => {
+                let command = cli::Report::from_arg_matches(&matches)?;
+                Self::Report(command.job()?, command.into())
+            }
+            _ => bail!("`{command}` has no job"),
+        };
+        Ok((work, ALL_CORES))
+    }
+
+    fn inputs(&mut self) -> Vec<&mut Input> {
+        match self {
+            Self::Sonic(job) => inputs_of_sonic(job),
+            Self::Pick(job) => job.inputs.iter_mut().collect(),
+            Self::Pulse(job, _) => inputs_of_pulse(job),
+            Self::Shear(job, _) => inputs_of_shear(job),
+            Self::Moduli(job) => job.table.iter_mut().collect(),
+            Self::Model(job) => job.table.iter_mut().collect(),
+            Self::Report(job, _) => {
+                let mut inputs: Vec<&mut Input> = job.inputs.iter_mut().collect();
+                inputs.extend(inputs_of_sonic(&mut job.sonic));
+                inputs.extend(inputs_of_pulse(&mut job.pulse));
+                inputs.extend(inputs_of_shear(&mut job.geophone));
+                inputs
+            }
+        }
+    }
+
+    fn run(self, skip_unreadable: bool, monitor: Monitor) -> Result<Outcome> {
+        Ok(match self {
+            // The log is dropped, since its open files could not be written by h5py.
+            Self::Sonic(mut job) => {
+                job.monitor = monitor;
+                Outcome::new(job.run()?.table(), None)
+            }
+            Self::Pick(mut job) => {
+                (job.monitor, job.reading.skip_unreadable) = (monitor, skip_unreadable);
+                pick_in_blocks(&job)?
+            }
+            Self::Pulse(mut job, command) => {
+                (job.monitor, job.reading.skip_unreadable) = (monitor, skip_unreadable);
+                command.write_sheet(&job)?;
+                let measured = job.run()?;
+                Outcome::new(measured.table(), measured.unreadable)
+            }
+            Self::Shear(mut job, command) => {
+                (job.monitor, job.reading.skip_unreadable) = (monitor, skip_unreadable);
+                let measured = job.run()?;
+                Outcome::new(command.table(&measured), measured.unreadable)
+            }
+            Self::Moduli(mut job) => {
+                job.monitor = monitor;
+                Outcome::new(job.run()?.into_table(), None)
+            }
+            Self::Model(mut job) => {
+                job.monitor = monitor;
+                Outcome::new(job.run()?.into_table(), None)
+            }
+            Self::Report(..) => bail!("a report has no table"),
+        })
+    }
+
+    /// Makes a report show this work, measured just as it is measured here.
+    fn put_on(self, page: &mut report::Job) -> Result<()> {
+        let (content, inputs, reading) = match self {
+            Self::Sonic(job) => {
+                page.sonic = job.clone();
+                (Content::Sonic, job.inputs, job.reading)
+            }
+            Self::Pick(job) => {
+                page.pick = job.clone();
+                (Content::Gathers, job.inputs, job.reading)
+            }
+            Self::Pulse(job, _) => {
+                page.pulse = job.clone();
+                (Content::Pulse, job.inputs, job.reading)
+            }
+            Self::Shear(job, _) => {
+                page.geophone = job.clone();
+                (Content::Strikes, job.inputs, job.reading)
+            }
+            _ => bail!("this result has no waveforms to draw"),
+        };
+        (page.content, page.inputs, page.reading) = (Some(content), inputs, reading);
+        page.written_settings.clear();
+        Ok(())
+    }
+}
+
+/// Only the rows are kept, so a survey may be of any size.
+fn pick_in_blocks(job: &pick::Job) -> Result<Outcome> {
+    let (mut all, mut sgt) = (Table::from(pick::Picks::default().table()), Ok(Sgt::default()));
+    let unreadable = job.run_in_blocks(|block| {
+        if let Some(Err(error)) = sgt.as_mut().ok().map(|sgt| sgt.add(&block)) {
+            sgt = Err::<Sgt, _>(error);
+        }
+        for (column, more) in all.columns.iter_mut().zip(Table::from(block.table()).columns) {
+            match (&mut column.cells, more.cells) {
+                (Cells::Numbers(numbers), Cells::Numbers(more)) => numbers.extend(more),
+                (Cells::Text(texts), Cells::Text(more)) => texts.extend(more),
+                _ => unreachable!("every block has the same columns"),
+            }
+        }
+        Ok(())
+    })?;
+    let sgt = match sgt {
+        Ok(sgt) => (Some(sgt.text()), sgt.warnings()),
+        Err(error) => (None, vec![error.to_string()]),
+    };
+    Ok(Outcome { sgt: Some(sgt), ..Outcome::new(all.into(), unreadable) })
+}
+
+/// A call that has been read and can be run, any number of times.
+#[pyclass(frozen, module = "sonolith._native")]
+pub(crate) struct Job {
+    work: Work,
+    threads: usize,
+}
+
+impl Job {
+    fn sonic(&self) -> PyResult<sonic::Job> {
+        work::here(|| match &self.work {
+            Work::Sonic(job) => Ok(job.clone()),
+            _ => bail!("only a log of array sonic has this"),
+        })
+    }
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(command: &str, words: Vec<OsString>, memory: Vec<PyRef<'_, Memory>>) -> PyResult<Self> {
+        let by_name: HashMap<&Path, &Input> = memory.iter().map(|held| (held.0.name(), &held.0)).collect();
+        let (mut work, threads) = work::here(|| Work::parse(command, words))?;
+        for input in work.inputs() {
+            if let Some(&held) = by_name.get(input.name()) {
+                *input = held.clone();
+            }
+        }
+        Ok(Self { work, threads })
+    }
+
+    /// The files that it reads.
+    fn files(&self, py: Python<'_>) -> PyResult<Vec<OsString>> {
+        let files = || match &self.work {
+            Work::Sonic(job) => Ok(job.files()),
+            Work::Pick(job) => Ok(job.files()),
+            Work::Pulse(job, _) => job.files(),
+            Work::Shear(job, _) => Ok(job.files()),
+            Work::Moduli(job) => Ok(job.files()),
+            Work::Model(job) => Ok(job.files()),
+            Work::Report(job, _) => job.files(),
+        };
+        py.detach(|| work::here(|| Ok(files()?.into_iter().map(PathBuf::into_os_string).collect())))
+    }
+
+    fn run(&self, skip_unreadable: bool, listener: &Listener<'_>) -> PyResult<Outcome> {
+        let work = self.work.clone();
+        work::run(listener, self.threads, move |monitor| work.run(skip_unreadable, monitor.clone()))
+    }
+
+    /// What a report would write to the file of this name. With `shown`, it draws that job in place of its own inputs.
+    /// A preview has no size on paper, and so no scale.
+    fn draw(
+        &self,
+        file: PathBuf,
+        shown: Option<&Self>,
+        is_preview: bool,
+        listener: &Listener<'_>,
+    ) -> PyResult<Vec<u8>> {
+        let threads = shown.map_or(self.threads, |shown| shown.threads);
+        let (work, shown) = (self.work.clone(), shown.map(|shown| shown.work.clone()));
+        work::run(listener, threads, move |monitor| {
+            let Work::Report(mut page, command) = work else { bail!("only a report is drawn") };
+            let format = Format::of_path(&file)?;
+            if let Some(shown) = shown {
+                shown.put_on(&mut page)?;
+            }
+            (page.monitor, page.scale) = (monitor.clone(), page.scale.filter(|_| !is_preview));
+            Ok(command.options.run(&page)?.render(format)?)
+        })
+    }
+
+    fn dispersion(&self, listener: &Listener<'_>) -> PyResult<Outcome> {
+        let mut job = self.sonic()?;
+        work::run(listener, self.threads, move |monitor| {
+            job.monitor = monitor.clone();
+            Ok(Outcome::new(job.dispersion()?, None))
+        })
+    }
+
+    fn coherence<'py>(
+        &self,
+        depth_m: Option<f64>,
+        gather: Option<String>,
+        slownesses_s_m: Option<Vec<f64>>,
+        listener: &Listener<'py>,
+    ) -> PyResult<PlainMap<'py>> {
+        let mut job = self.sonic()?;
+        let mapped = work::run(listener, 1, move |monitor| {
+            job.monitor = monitor.clone();
+            Mapped::new(&job, depth_m, gather.as_deref(), slownesses_s_m)
+        })?;
+        Ok(mapped.into_python(listener.py()))
+    }
+}
