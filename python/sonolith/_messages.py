@@ -33,18 +33,19 @@ def reworded(text: str, spellings: Mapping[str, str]) -> str:
 
     def with_mapping(found: re.Match[str]) -> str:
         pairs = re.findall(r" (\S+?)=(\S+)", found[0])
-        if found[1] == "standard":
-            return f'standard=[("{pairs[0][0]}", {pairs[0][1]})]'
         items = [f'"{key}": {value}' if value.isupper() else f'"{key}": "{value}"' for key, value in pairs]
         return f"{keyword_of(found[1])}={{{', '.join(items)}}}"
 
     def alone(found: re.Match[str]) -> str:
         name = spellings.get(found[1], keyword_of(found[1]))
-        return f"{name}=True" if found[1] in SWITCHES else name
+        return f"{name}=True" if found[1] in SWITCHES else f"`{name}`"
 
     text = re.sub(r"(?<=\n  )sonolith moduli .*", _as_call, text)
+    text = re.sub(r"--standard (?!<\[).+=LENGTH", "standard=[(RECORD, LENGTH), ...]", text)
     # The parser shows an option with the name of its value.
     text = re.sub(r"'?(--[a-z0-9-]+) <[^>]*>(?:\.\.\.)?'?", r"\1", text)
+    text = re.sub(r"'(--[a-z0-9-]+)'", r"\1", text).replace("'<INSTRUMENT>'", "--instrument")
+    text = text.replace("number would be zero for non-zero type", "it counts from 1")
     text = re.sub(r"'?[<\[]FILE[>\]]\.\.\.'?", "waveforms", text)
     text = re.sub(rf"{OPTION} \S+=\S+(?: --\1 \S+=\S+)*", with_mapping, text)
     text = re.sub(rf"{OPTION} ({PLACEHOLDER})", lambda found: f"{keyword_of(found[1])}={found[2]}", text)

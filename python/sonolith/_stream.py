@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _facts, _obspy
 from ._facts import Extent
+from ._messages import warn
 from ._numbers import real_array, text_of
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 KINDS = ("monopole", "dipole", "pulse", "geophone", "other")
 # Few traces have fewer samples than this. An array with so few, and more channels, is the wrong way round.
 FEWEST_SAMPLES = 64
+# An oscilloscope has no more channels than this.
+MOST_PULSE_CHANNELS = 4
 # Samples that are converted at a time: little beside a long log, and few enough to stay in the cache.
 BLOCK_BYTES = 1 << 20
 
@@ -60,6 +63,8 @@ class Stream:
         if "dt_s" not in self.facts:
             raise TypeError("waveforms in memory need their sample interval; give dt_s, in seconds")
         self._check()
+        if self.kind == "pulse" and np.ndim(waveforms) == 2 and channels > MOST_PULSE_CHANNELS:
+            warn(f"two axes are one shot, here of {channels} channels; for a series, give waveforms[:, None, :]")
         if not np.all(np.isfinite(self.facts["dt_s"]) & (self.facts["dt_s"] > 0)):
             raise ValueError("dt_s must be a number above zero")
 
@@ -89,12 +94,15 @@ class Stream:
     def __len__(self) -> int:
         return len(self.waveforms)
 
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.waveforms, dtype) if copy else np.asarray(self.waveforms, dtype)
+
     def __iter__(self) -> Iterator[Stream]:
         return (self[shot] for shot in range(len(self)))
 
     def __getitem__(self, shots: int | slice | ArrayLike) -> Stream:
-        if isinstance(shots, str):
-            raise TypeError(f"a stream is indexed by shot; its facts are attributes, as in stream.{shots}")
+        if isinstance(shots, str | tuple):
+            raise TypeError("a stream is indexed by shot alone; `waveforms` and each fact are attributes")
         index: Any = [shots] if isinstance(shots, int | np.integer) else shots
         facts = dict(self.facts)
         for name, extent in self._check().items():

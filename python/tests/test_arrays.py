@@ -109,6 +109,9 @@ def test_a_fact_follows_its_name_when_shots_and_channels_are_as_many():
     assert stream.physical()[:, :, 0].tolist() == [[1, 10], [1, 20]]
     assert stream.times_s(1)[:2] == pytest.approx([1, 1 + 2e-6])
     assert (stream[1].wave, list(stream[1].gain)) == ("S", [1, 10])
+    with pytest.raises(TypeError, match="by shot alone"):
+        stream[:, :, 4:]
+    assert np.asarray(stream) is stream.waveforms
     stream.depth_m = [5, 6]
     assert pickle.loads(pickle.dumps(stream))[1].depth_m == 6
 
@@ -138,7 +141,9 @@ def test_a_wrong_stream_is_refused(waveforms, facts, error, words):
         Stream(waveforms, **{"dt_s": 1e-5} | facts)
 
 
-def test_a_near_miss_of_a_name_is_pointed_out():
+def test_a_likely_mistake_is_pointed_out():
+    with pytest.warns(sonolith.SonolithWarning, match="for a series"):
+        Stream(np.ones((10, 99)), "pulse", dt_s=1e-5)
     with pytest.warns(sonolith.SonolithWarning, match="did you mean t0_s"):
         Stream(np.ones(99), dt_s=1e-5, t0_ms=-10)
     kept = Stream(pulse_at(1e-5), dt_s=2e-8, operator="A. B.", curve=np.eye(3), settings={"a": 1})

@@ -64,9 +64,9 @@ def test_the_stubs_are_current():
         ({"hole_diamter": "8in"}, TypeError, "did you mean 'hole_diameter'"),
         ({"depth_m": [1.0]}, TypeError, "sonolith.Stream"),
         ({"hole_diameter": 8.5}, ValueError, "hole_diameter_m in m"),
-        ({"hole_diameter": "8.5"}, ValueError, "for hole_diameter: `8.5` needs a unit"),
+        ({"hole_diameter": "8.5"}, ValueError, "for `hole_diameter`: `8.5` needs a unit"),
         ({"hole_diameter_m": "8.5in"}, TypeError, "takes a number"),
-        ({"hole_diameter_m": 8.5}, ValueError, "^hole_diameter_m"),
+        ({"hole_diameter_m": 8.5}, ValueError, "^`hole_diameter_m`"),
         ({"hole_diameter_m": float("nan")}, ValueError, "finite"),
         ({"hole_diameter_m": [0.2, 0.3]}, TypeError, "one number"),
         ({"hole_diameter_m": 0.2, "hole_diameter": "8in"}, TypeError, "not both"),
@@ -76,7 +76,7 @@ def test_the_stubs_are_current():
         ({"log_depth": "MD"}, ValueError, "logs"),
         ({"logs": "absent.las"}, FileNotFoundError, "absent.las"),
         ({"map": "absent.toml"}, FileNotFoundError, "absent.toml"),
-        ({"kind": "pulse"}, ValueError, "say kind"),
+        ({"kind": "pulse"}, ValueError, "say `kind`"),
         ({"output": "log.doc"}, ValueError, ".las"),
         ({"output": "absent/log.csv"}, FileNotFoundError, "absent"),
         ({"output": "a.csv", "dispersion": "./a.csv"}, ValueError, "different names"),
@@ -94,8 +94,9 @@ def test_errors_name_keywords(options, error, words):
         ("a--b --c.csv: pass --force to replace it", "a--b --c.csv: pass force=True to replace it"),
         ("write --delay p=TIME --delay s=TIME", 'write delay={"p": TIME, "s": TIME}'),
         ("say --map W=monopole,10us,9ft:6in", 'say map={"W": "monopole,10us,9ft:6in"}'),
-        ("--kind pulse reads it; --time-unit says", 'kind="pulse" reads it; time_unit says'),
-        ("choose with --log-vp COLUMN:UNIT (--t0)", "choose with log_vp=COLUMN:UNIT (t0)"),
+        ("write --standard <a #2>=LENGTH", "write standard=[(RECORD, LENGTH), ...]"),
+        ("--kind pulse reads it; --time-unit says", 'kind="pulse" reads it; `time_unit` says'),
+        ("choose with --log-vp COLUMN:UNIT (--t0)", "choose with log_vp=COLUMN:UNIT (`t0`)"),
         ("run\n  sonolith moduli a.csv --vp 'V p:km/s'", "run\n  sonolith.moduli('a.csv', vp='V p:km/s')"),
     ],
 )
@@ -133,7 +134,7 @@ def test_an_unreadable_file_can_be_skipped():
 def test_a_warning_points_at_the_users_line_and_stays_in_the_result(streams):
     for stream in streams:
         del stream.facts["density_kg_m3"]
-    with pytest.warns(sonolith.SonolithWarning, match="give density or logs") as caught:
+    with pytest.warns(sonolith.SonolithWarning, match="give `density` or `logs`") as caught:
         log = sonolith.sonic(streams)
     assert [str(warning.message) for warning in caught] == log.warnings
     assert caught[0].filename == __file__

@@ -92,7 +92,7 @@ def test_figures_are_saved_in_each_format(streams):
     assert Path("a.pdf").read_bytes().startswith(b"%PDF")
     with pytest.raises(TypeError, match="density"):
         log.figure(density="2g/cm3")
-    with pytest.raises(ValueError, match="between top_m and"):
+    with pytest.raises(ValueError, match="between `top_m` and"):
         log.figure(top_m=9000).save("b.png")
 
 
