@@ -86,6 +86,16 @@ fn no_gather_and_no_choice_panics_or_gives_a_number_without_a_sigma() {
             );
         }
         assert!(level.compressional.is_some() && level.shear.is_some() || !level.flags.is_empty(), "case {case}");
+        // A log's pictures take the short way to the same gathers, but measuring may mute a dipole's leaky P wave.
+        let main: Vec<_> = details.iter().filter(|detail| !detail.is_stoneley).collect();
+        let drawn = sonic.gathers(&shots, &choices);
+        assert_eq!(main.len(), drawn.len(), "case {case}");
+        for (measured, drawn) in main.into_iter().zip(drawn) {
+            assert_eq!((measured.kind, &measured.offsets_m), (drawn.kind, &drawn.offsets_m), "case {case}");
+            let is_muted =
+                measured.traces.iter().zip(&drawn.traces).all(|(x, y)| (y.min(0.0)..=y.max(0.0)).contains(x));
+            assert!(measured.traces == drawn.traces || drawn.kind == Kind::Dipole && is_muted, "case {case}");
+        }
         assert!(details.iter().all(|detail| detail.coherence(&[2e-4, 2e-3]).is_some()));
     }
 }

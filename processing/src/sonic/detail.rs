@@ -3,7 +3,7 @@
 use super::filter::Filtered;
 use super::gather::Gather;
 use super::setting::Setting;
-use super::{Choices, Level, PhasePoint, Sonic, flexural, stoneley};
+use super::{Choices, Level, Marks, PhasePoint, ShearSource, Sonic, flexural, stoneley};
 use crate::semblance::{Coherence, Semblance};
 use ndarray::{Array2, ArrayView2};
 use sonolith_waveform::{Kind, Shot};
@@ -44,6 +44,21 @@ pub struct Detail {
 }
 
 impl Sonic {
+    /// The main monopole's and the dipole's gather as [`Sonic::inspect`] gives them, but with no dispersion. This is
+    /// several times as fast, since it measures only where it must choose among dipoles.
+    pub fn gathers(&mut self, shots: &[Shot], choices: &Choices) -> Vec<Detail> {
+        self.dipoles[0].offsets_m.clear();
+        let setting = Setting::new(shots, choices);
+        if choices.shear_source == Some(ShearSource::Monopole) || self.load_only_dipole(shots, &setting) {
+            self.load_monopoles(shots, &setting, &mut Level::default(), &mut Marks::default());
+        } else {
+            self.measure_in(shots, &setting);
+        }
+        let gathers = [(&self.monopoles[1], Kind::Monopole), (&self.dipoles[0], Kind::Dipole)];
+        let live = gathers.into_iter().filter(|(gather, _)| gather.receivers() > 0);
+        live.map(|(gather, kind)| Detail::new(gather, kind, false)).collect()
+    }
+
     /// [`Sonic::measure`], with the gathers that it used.
     pub fn inspect(&mut self, shots: &[Shot], choices: &Choices) -> (Level, Vec<Detail>) {
         self.dipoles[0].offsets_m.clear();
@@ -107,9 +122,11 @@ impl Detail {
         let traces = ArrayView2::from_shape((gather.receivers(), gather.samples), &gather.data).ok()?;
         plan.run_damped(traces, filtered.noise_power, &mut map);
         let middle_s = |start: usize| gather.time_s(start as f64 + 0.5 * window as f64);
-        let values = Array2::from_shape_fn(map.dim(), |(slowness, start)| {
-            if middle_s(start) >= slownesses_s_m[slowness] * gather.nearest_m() { map.at(slowness, start) } else { 0.0 }
-        });
+        let mut values = Array2::from_shape_fn(map.dim(), |(slowness, start)| map.at(slowness, start));
+        for (mut row, slowness_s_m) in values.rows_mut().into_iter().zip(slownesses_s_m) {
+            let early = ((slowness_s_m * gather.nearest_m() - middle_s(0)) / gather.dt_s).ceil() as usize;
+            row.iter_mut().take(early).for_each(|coherence| *coherence = 0.0);
+        }
         Some(CoherenceMap { t0_s: middle_s(0), dt_s: gather.dt_s, values })
     }
 }

@@ -7,7 +7,26 @@ use super::station::{Tools, firings, is_live};
 use super::{Anisotropy, Flag, Level, Marks, Sonic, alford, condition};
 use sonolith_waveform::{Kind, Shot};
 
+/// The components that serve alone.
+const IN_LINE: [&str; 5] = ["", "x", "y", "xx", "yy"];
+
 impl Sonic {
+    /// Loads the dipole gather without measuring it. False if there are several, among which only measuring chooses.
+    pub(super) fn load_only_dipole(&mut self, shots: &[Shot], setting: &Setting<'_>) -> bool {
+        let mut streams = firings(shots, Kind::Dipole);
+        let Some(firings) = streams.next() else { return true };
+        let (shot, name) = (&firings[0], component(&firings[0], 0));
+        let is_uniform = (0..shot.stream().channels).all(|channel| component(shot, channel) == name);
+        if streams.next().is_some() || !is_uniform || !IN_LINE.contains(&name) {
+            return false;
+        }
+        let (gather, work) = (&mut self.dipoles[0], &mut self.tools.condition);
+        gather.stack(firings, |channel| !setting.choices.skip_channels.contains(&channel), work);
+        work.detrend(gather);
+        is_live(gather, work, &mut Level::default(), &mut Marks::default());
+        true
+    }
+
     /// Crossed dipoles where all four components are there; else the best of the in-line ones.
     pub(super) fn measure_dipoles(
         &mut self,
@@ -66,7 +85,7 @@ impl Sonic {
         let mut best: Option<Flexural> = None;
         self.dipoles[0].offsets_m.clear();
         for firings in firings(shots, Kind::Dipole) {
-            for name in ["", "x", "y", "xx", "yy"].into_iter().filter(|name| has(firings, name)) {
+            for name in IN_LINE.into_iter().filter(|name| has(firings, name)) {
                 load(&mut self.spare, firings, name, &mut self.tools.condition);
                 let found = measure(&mut self.spare, &mut self.tools, level);
                 let doubt = |found: &Flexural| (!found.flags.is_empty(), found.shear.arrival.slowness_s_m.sigma);

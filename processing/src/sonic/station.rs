@@ -132,7 +132,13 @@ impl Sonic {
         (level, dipole)
     }
 
-    fn load_monopoles(&mut self, shots: &[Shot], setting: &Setting<'_>, level: &mut Level, faults: &mut Marks<Flag>) {
+    pub(super) fn load_monopoles(
+        &mut self,
+        shots: &[Shot],
+        setting: &Setting<'_>,
+        level: &mut Level,
+        faults: &mut Marks<Flag>,
+    ) {
         self.monopoles.iter_mut().for_each(|gather| gather.offsets_m.clear());
         for firings in firings(shots, Kind::Monopole) {
             if firings[0].stream().channels == 1 {
