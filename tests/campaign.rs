@@ -130,6 +130,9 @@ fn a_workbook_keeps_text_as_text() {
     assert!(sheet.contains(r#"t="inlineStr"><is><t xml:space="preserve">=1+&lt;b&gt;&amp;</t>"#), "{sheet}");
     let rows = parse_csv(&succeeds(&mut within(&folder, "model gardner moduli.xlsx")));
     assert_near(&rows, "k_gpa", &[27.15], 1e-3);
+
+    succeeds(&mut within(&folder, "convert cores.csv -o cores.xlsx"));
+    assert_eq!(parse_csv(&succeeds(&mut within(&folder, "moduli cores.xlsx")))[0]["vs_m_s"], "2310");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use std::sync::Arc;
 /// Cells of a table that are in memory at a time.
 const BLOCK_CELLS: usize = 1 << 17;
 
-/// Convert files to a recording, CSV, LAS or SEG-Y
+/// Convert files to a recording, CSV, XLSX, LAS or SEG-Y
 ///
 /// Files of one shape become the shots of one stream, in the order given.
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub struct Convert {
     /// Files of any format that sonolith reads
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The file to write: .h5, .csv, .tsv, .las, .txt or .sgy
+    /// The file to write: .h5, .csv, .tsv, .xlsx, .las, .txt or .sgy
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Allow the output to replace a recording or an input
@@ -46,10 +46,12 @@ impl Convert {
         match extension.to_str() {
             Some("h5" | "hdf5" | "hdf") => self.write_recording(),
             Some("sgy" | "segy") => self.write_segy(),
+            Some("xlsx") => self.write_table(),
             _ if TableFormat::of_path(&self.output).is_some() => self.write_table(),
             _ => {
                 let name = self.output.display();
-                Err(WrongCall(format!("{name}: end the output's name in .h5, .csv, .tsv, .las, .txt or .sgy")).into())
+                Err(WrongCall(format!("{name}: end the output's name in .h5, .csv, .tsv, .xlsx, .las, .txt or .sgy"))
+                    .into())
             }
         }
     }
@@ -70,7 +72,7 @@ impl Convert {
         let names: Vec<&str> = source.streams().iter().map(|(stream, _)| stream.name.as_str()).collect();
         if names.is_empty() {
             let why = source.why_no_waveforms();
-            bail!("{}: it holds no waveforms: {why}. A table converts to .csv, .tsv or .las", path.display());
+            bail!("{}: it holds no waveforms: {why}. A table converts to .csv, .tsv, .xlsx or .las", path.display());
         }
         if let Some(absent) = self.stream.iter().find(|name| streams_named(source, name).is_empty()) {
             bail!("{}: it has no stream `{absent}`, only {}", path.display(), names.join(", "));
