@@ -21,7 +21,7 @@ for pair in bash:bash-completion/completions/sonolith zsh:zsh/vendor-completions
 done
 mkdir -p "$share/doc/sonolith" "$root/DEBIAN" "$work/debian"
 cp -r README.md docs plans "$share/doc/sonolith"
-cat LICENSE-MIT LICENSE-APACHE >"$share/doc/sonolith/copyright"
+cat LICENSE-MIT LICENSE-APACHE report/plotly/LICENSE report/LICENSE-DEJAVU >"$share/doc/sonolith/copyright"
 
 # dpkg-shlibdeps runs only inside a source package.
 echo 'Source: sonolith' >"$work/debian/control"

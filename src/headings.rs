@@ -43,6 +43,9 @@ pub(crate) fn porosity() -> ColumnQuery<'static> {
     ColumnQuery::new("porosity", "--porosity", NAMES, Dimension::Fraction)
 }
 
+/// The headings of the pressure on a sample.
+pub(crate) const PRESSURE: &[&str] = &["pressure", "confining pressure", "stress", "axial stress"];
+
 /// Depth.
 pub(crate) fn depth() -> ColumnQuery<'static> {
     const NAMES: &[&str] = &["depth", "dept", "md", "measured depth", "tdep", "depth wmsf", "depth csf a", "mbsf"];

@@ -1,6 +1,9 @@
 //! Field gathers with their first breaks.
 
-use crate::figure::{Figure, Layer, Panel, Role, Style, extent, nth_colour};
+use crate::axis::extent;
+use crate::colours;
+use crate::figure::{Figure, Panel, Role};
+use crate::layer::{Layer, Style};
 use crate::page::{Item, PickSlot, Section, View};
 use crate::traces::{self, TimeUnit};
 use sonolith_processing::pick::Pick;
@@ -22,10 +25,11 @@ pub fn section(shots: &[(&Shot, &[Pick])]) -> Section {
         let point = |(channel, pick): (usize, &Pick)| {
             (place(channel).unwrap_or(channel as f64 + 1.0), pick.time_s.map_or(f64::NAN, |t| t / unit.seconds))
         };
-        Layer::new("", Style::Joined, nth_colour(n), picks.iter().enumerate().map(point))
+        Layer::new("", Style::Joined, colours::nth(n), picks.iter().enumerate().map(point))
     };
     let curves = shots.iter().step_by(shots.len().div_ceil(MOST_CURVES).max(1)).enumerate().map(curve);
     let panel = Panel::new(if placed { "Position (m)" } else { "Channel" }, &unit.label(), curves)
+        .named("travel-times")
         .counting(!placed, false)
         .downward();
     let item = |((_, picks), n): (&(&Shot, &[Pick]), u32)| {
@@ -56,14 +60,14 @@ pub fn view(name: &str, shot: &Shot, picks: &[Pick]) -> View {
         span_s,
         "Channel",
         5.0,
-        traces::pick_marks(&marks, span_s),
+        traces::pick_marks(&marks, &[], span_s, "Pick", colours::P),
     );
     // Time runs down, unless the traces are so many that they are a picture.
     let vertical = across.image.is_none();
     let panel = if vertical {
-        let turned =
-            Panel::new("Channel", &unit.label(), across.layers.into_iter().map(Layer::turned)).counting(true, false);
-        turned.x_range([across.y.range[1], across.y.range[0]]).y_range(across.x.range).downward()
+        let mut turned = across.turned().downward();
+        turned.x.range.reverse();
+        turned
     } else {
         across
     };

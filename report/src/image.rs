@@ -1,5 +1,6 @@
 //! A grid of values as a picture behind a panel.
 
+use crate::colours::{Colour, WHITE};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::ser::{Error, SerializeStruct};
 use serde::{Serialize, Serializer};
@@ -8,14 +9,18 @@ use serde::{Serialize, Serializer};
 const SHADES: u8 = 64;
 /// The pixel of a cell with no value.
 pub(crate) const BLANK: u8 = SHADES;
+/// Coherence below this is drawn white.
+const LEAST_COHERENCE: f64 = 0.3;
+/// A colour bar is a gradient through this many colours.
+const BAR_STOPS: u32 = 21;
 
-/// Both are even in lightness.
-#[derive(Debug, Clone, Copy)]
+/// What a picture shows. Both palettes are even in lightness.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Palette {
-    /// Black to white, for waveforms.
-    Greys,
-    /// White to dark blue, so that curves of any colour show on it.
-    Blues,
+    /// White to black, from -1 to 1.
+    Amplitude,
+    /// White to dark blue.
+    Coherence,
 }
 
 #[derive(Debug, Clone)]
@@ -30,8 +35,8 @@ pub(crate) struct Image {
 }
 
 /// The pixel for a value from 0 to 1.
-pub(crate) fn shade(value: f64) -> u8 {
-    if value.is_nan() { BLANK } else { (value.clamp(0.0, 1.0) * f64::from(SHADES - 1)).round() as u8 }
+fn shade(value: f64) -> u8 {
+    if value.is_nan() { BLANK } else { (value.clamp(0.0, 1.0) * f64::from(SHADES - 1) + 0.5) as u8 }
 }
 
 /// The pixel for an amplitude from -1 to 1. The square root keeps a weak first arrival in sight.
@@ -39,18 +44,64 @@ pub(crate) fn swing(amplitude: f64) -> u8 {
     shade(0.5 - 0.5 * amplitude.signum() * amplitude.abs().sqrt())
 }
 
+/// The pixel for a coherence. Most shades go to the high values, where a peak is to be seen.
+pub(crate) fn coherence_shade(coherence: f64) -> u8 {
+    let above = ((coherence - LEAST_COHERENCE) / (1.0 - LEAST_COHERENCE)).max(0.0);
+    shade(above * above.sqrt())
+}
+
+impl Palette {
+    fn colour(self, pixel: u8) -> Colour {
+        let along = f64::from(pixel) / f64::from(SHADES - 1);
+        match self {
+            _ if pixel == BLANK => WHITE,
+            Self::Amplitude => colorous::GREYS.eval_continuous(1.0 - along).as_array(),
+            Self::Coherence => colorous::BLUES.eval_continuous(0.8 * along).as_array(),
+        }
+    }
+
+    /// The name of its colour bar, and the values at the bar's ends.
+    pub(crate) fn labels(self) -> [String; 3] {
+        match self {
+            Self::Amplitude => ["Amplitude".into(), "−1".into(), "1".into()],
+            Self::Coherence => ["Coherence".into(), LEAST_COHERENCE.to_string(), "1".into()],
+        }
+    }
+
+    /// The colours of evenly spaced values between those ends.
+    pub(crate) fn stops(self) -> Vec<Colour> {
+        let pixel = |along: f64| match self {
+            Self::Amplitude => swing(2.0 * along - 1.0),
+            Self::Coherence => coherence_shade(LEAST_COHERENCE + along * (1.0 - LEAST_COHERENCE)),
+        };
+        (0..BAR_STOPS).map(|n| self.colour(pixel(f64::from(n) / f64::from(BAR_STOPS - 1)))).collect()
+    }
+}
+
+impl Serialize for Palette {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Palette", 2)?;
+        fields.serialize_field("labels", &self.labels())?;
+        fields.serialize_field("stops", &self.stops())?;
+        fields.end()
+    }
+}
+
 impl Image {
-    pub(crate) fn rows(&self) -> usize {
+    fn rows(&self) -> usize {
         self.pixels.len() / self.columns
     }
 
-    pub(crate) fn colour(&self, pixel: u8) -> [u8; 3] {
-        let along = f64::from(pixel) / f64::from(SHADES - 1);
-        match self.palette {
-            _ if pixel == BLANK => [255; 3],
-            Palette::Greys => colorous::GREYS.eval_continuous(1.0 - along).as_array(),
-            Palette::Blues => colorous::BLUES.eval_continuous(0.9 * along).as_array(),
-        }
+    /// The whole rows that reach between these places.
+    pub(crate) fn rows_between(&self, ends: [f64; 2]) -> Option<Self> {
+        let row_height = (self.y[1] - self.y[0]) / self.rows() as f64;
+        let [a, b] = ends.map(|end| (end - self.y[0]) / row_height);
+        let (first, end) = (a.min(b).floor() as usize, self.rows().min(a.max(b).ceil() as usize));
+        (first < end).then(|| Self {
+            y: [first, end].map(|row| self.y[0] + row as f64 * row_height),
+            pixels: self.pixels[first * self.columns..end * self.columns].into(),
+            ..*self
+        })
     }
 
     /// As a `data:` address.
@@ -58,8 +109,9 @@ impl Image {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.columns as u32, self.rows() as u32);
         encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette((0..=BLANK).flat_map(|pixel| self.colour(pixel)).collect::<Vec<_>>());
+        encoder.set_palette((0..=BLANK).flat_map(|pixel| self.palette.colour(pixel)).collect::<Vec<_>>());
         encoder.set_compression(png::Compression::Fast);
+        encoder.set_adaptive_filter(png::AdaptiveFilterType::Adaptive);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&self.pixels)?;
         writer.finish()?;

@@ -12,19 +12,23 @@
 //! # Ok::<(), sonolith_report::DrawError>(())
 //! ```
 
+mod axis;
+pub mod campaign;
+mod colours;
 mod figure;
 pub mod gathers;
 mod image;
+mod layer;
 pub mod live;
 mod page;
 mod paper;
-mod pdf;
 pub mod pulse;
-mod results;
 pub mod rocks;
 pub mod shear;
 pub mod sonic;
 mod traces;
+mod units;
 
 pub use page::{Page, Section, View};
-pub use paper::DrawError;
+pub use paper::{DrawError, Paper};
+pub use units::Units;

@@ -4,13 +4,13 @@ use crate::figure::Figure;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// With plotly.js, this keeps a report under 15 MB.
+/// With plotly.js, this keeps a report under 11 MB, which can be sent by mail.
 const DATA_BYTES: usize = 9_500_000;
 
 /// Sections under one title.
 #[derive(Debug, Clone, Serialize)]
 pub struct Page {
-    title: String,
+    pub(crate) title: String,
     version: &'static str,
     pub(crate) sections: Vec<Section>,
 }
@@ -113,6 +113,10 @@ impl Page {
         self.sections.push(section);
     }
 
+    pub(crate) fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.sections.iter().flat_map(|section| &section.figures)
+    }
+
     /// Stores as many views as fit the file. `view` makes the one of a section's item.
     pub fn keep_views<E>(&mut self, mut view: impl FnMut(usize, usize) -> Result<View, E>) -> Result<(), E> {
         let mut room = DATA_BYTES.saturating_sub(json(self).len());
@@ -148,12 +152,12 @@ impl Page {
 }
 
 fn html(data: &str) -> String {
-    // The first of the crate's two script elements; the second typesets mathematics.
-    let scripts = plotly::Plot::offline_js_sources();
-    let plotly = scripts.split_inclusive("</script>").next().unwrap_or_default();
+    let (licence, plotly) = (include_str!("../plotly/LICENSE"), include_str!("../plotly/plotly-basic.min.js"));
+    let plotly = format!("<script>/* The licence of plotly.js:\n{licence}*/\n{plotly}</script>");
     let own = [
         include_str!("../web/plot.js"),
         include_str!("../web/pointer.js"),
+        include_str!("../web/scroll.js"),
         include_str!("../web/edit.js"),
         include_str!("../web/page.js"),
     ]

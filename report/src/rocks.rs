@@ -1,7 +1,12 @@
 //! Logs and core tables: crossplots with model curves, and cores on the log.
 
-use crate::figure::{Colour, DEPTH, Figure, GREY, INK, Layer, ORANGE, PURPLE, Panel, Style, extent, nth_colour};
+use crate::axis::extent;
+use crate::colours::{self, ACCENT, Colour, GREY, INK, P, S};
+use crate::figure::{Figure, Panel};
+use crate::layer::{GAP, Layer, Marker, Style};
 use crate::page::Section;
+use crate::sonic::{US_FT, slowness_track};
+use crate::units::Units;
 use sonolith_moduli::{Gardner, Material, Mixture, Mudrock, Raymer, Wyllie};
 
 /// A table with more rows than this is a log, and is drawn as a curve.
@@ -9,7 +14,9 @@ const MOST_CORES: usize = 600;
 /// A crossplot shows no more points than this of one table.
 const MOST_POINTS: usize = 3000;
 /// Nor does a track.
-const MOST_DEPTHS: usize = 20_000;
+const MOST_DEPTHS: usize = 100_000;
+/// The tracks reach beyond the rows by this share of their depths, so that the end markers are whole.
+const DEPTH_MARGIN: f64 = 0.01;
 
 /// The columns of one table. One that the table lacks is empty; the others have a value or a gap for each row.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,6 +34,8 @@ pub struct Rocks {
     pub density_kg_m3: Vec<Option<f64>>,
     /// As a fraction.
     pub porosity: Vec<Option<f64>>,
+    /// Names and values that stand over its tracks, such as the well's name.
+    pub header: Vec<(String, String)>,
 }
 
 type Of = fn(&Rocks) -> &[Option<f64>];
@@ -37,61 +46,102 @@ impl Rocks {
         Self { name: name.into(), ..Self::default() }
     }
 
-    fn layer(&self, [x, y]: [Of; 2], style: Style, colour: Colour, most: usize) -> Layer {
-        let pairs = x(self).iter().zip(y(self)).step_by(x(self).len().div_ceil(most).max(1));
-        Layer::new(&self.name, style, colour, pairs.map(|(x, y)| x.zip(*y).unwrap_or((f64::NAN, f64::NAN))))
+    /// The points of a crossplot, as the `n`th table.
+    fn crossed(&self, [x, y]: [Of; 2], n: usize) -> Layer {
+        let points = pairs(x(self), y(self), MOST_POINTS);
+        Layer::new(&self.name, Style::Points, colours::nth(n), points).marked(Marker::nth(n))
     }
 
-    /// Both velocities against depth.
-    pub(crate) fn by_depth(&self, style: Style, colour: Colour) -> [Layer; 2] {
-        let waves: [Of; 2] = [|rocks| &rocks.vp_m_s, |rocks| &rocks.vs_m_s];
-        waves.map(|wave| self.layer([wave, |rocks| &rocks.depth_m], style, colour, MOST_DEPTHS))
+    /// A column against depth, as the `n`th table.
+    fn along(&self, values: &[Option<f64>], colour: Colour, n: usize, units: Units) -> Layer {
+        let points =
+            pairs(values, &self.depth_m, MOST_DEPTHS).map(|(value, depth_m)| (value, depth_m / units.depth.si));
+        let style = if self.depth_m.len() > MOST_CORES { Style::Thin } else { Style::Points };
+        Layer::new(&self.name, style, colour, points).marked(Marker::nth(n))
     }
+
+    /// Both velocities as cores on a log.
+    pub(crate) fn by_depth(&self, n: usize, units: Units) -> [Layer; 2] {
+        [(&self.vp_m_s, P), (&self.vs_m_s, S)].map(|(values, colour)| {
+            let layer = self.along(values, colour, n, units);
+            // Another log would be lost on this one in the same colour.
+            if layer.style == Style::Points { layer.hollow() } else { Layer { colour: colours::nth(n), ..layer } }
+        })
+    }
+}
+
+/// Two columns side by side, thinned to `most` rows.
+fn pairs(x: &[Option<f64>], y: &[Option<f64>], most: usize) -> impl Iterator<Item = (f64, f64)> {
+    x.iter().zip(y).step_by(x.len().div_ceil(most).max(1)).map(|(x, y)| x.zip(*y).unwrap_or(GAP))
 }
 
 /// Crossplots of the tables, and their depth tracks where they have depths.
 pub fn section(tables: &[Rocks]) -> Section {
+    section_in(tables, Units::default())
+}
+
+/// The same in other units.
+pub fn section_in(tables: &[Rocks], units: Units) -> Section {
     let (vp, vs, density): (Of, Of, Of) = (|rocks| &rocks.vp_m_s, |rocks| &rocks.vs_m_s, |rocks| &rocks.density_kg_m3);
-    let (porosity, depth): (Of, Of) = (|rocks| &rocks.porosity, |rocks| &rocks.depth_m);
+    let porosity: Of = |rocks| &rocks.porosity;
     let crossplot = |x: &str, y: &str, of: [Of; 2], models: fn(&Panel) -> Vec<Layer>| {
-        let points =
-            tables.iter().enumerate().map(|(n, rocks)| rocks.layer(of, Style::Points, nth_colour(n), MOST_POINTS));
-        let panel = Panel::new(x, y, points);
+        let panel = Panel::new(x, y, tables.iter().enumerate().map(|(n, rocks)| rocks.crossed(of, n)));
         let curves = if panel.layers.is_empty() { Vec::new() } else { models(&panel) };
         panel.behind(curves)
     };
     let velocities = [
-        crossplot("Vp (m/s)", "Vs (m/s)", [vp, vs], shear_models),
-        crossplot("Vp (m/s)", "Density (kg/m³)", [vp, density], density_models),
+        crossplot("Vp (m/s)", "Vs (m/s)", [vp, vs], shear_models).named("vs-by-vp"),
+        crossplot("Vp (m/s)", "Density (kg/m³)", [vp, density], density_models).named("density-by-vp"),
     ];
     let pores = [
-        crossplot("Porosity", "Vp (m/s)", [porosity, vp], porosity_models),
-        crossplot("Porosity", "Vs (m/s)", [porosity, vs], |panel| bounds(panel, Material::vs_m_s)),
+        crossplot("Porosity", "Vp (m/s)", [porosity, vp], porosity_models).named("vp-by-porosity"),
+        crossplot("Porosity", "Vs (m/s)", [porosity, vs], |panel| bounds(panel, Material::vs_m_s))
+            .named("vs-by-porosity"),
     ];
-    let crossplots = [
+    let figures = [
         Figure::new("Against Vp", 440, velocities),
         Figure::new(
             "Against porosity. The models are for sea water in calcite, and the bounds for quartz too",
             440,
             pores,
         ),
+        tracks(tables, units),
     ];
-    let track = |label: &str, of: Of| {
-        let style = |rocks: &Rocks| if rocks.depth_m.len() > MOST_CORES { Style::Thin } else { Style::Points };
-        Panel::new(
-            label,
-            DEPTH,
-            tables
-                .iter()
-                .enumerate()
-                .map(|(n, rocks)| rocks.layer([of, depth], style(rocks), nth_colour(n), MOST_DEPTHS)),
-        )
+    Section::new("Logs and cores", "row", figures, Vec::new())
+}
+
+/// A table alone has the waves' own colours. Several have one each.
+fn tracks(tables: &[Rocks], units: Units) -> Option<Figure> {
+    let deep: Vec<(usize, &Rocks)> = tables.iter().enumerate().filter(|(_, rocks)| !rocks.depth_m.is_empty()).collect();
+    let track = |name: &str, label: &str, own: Colour, of: Of| {
+        let layers = deep.iter().map(|(n, rocks)| match deep.len() {
+            1 => Layer { name: String::new(), ..rocks.along(of(rocks), own, *n, units) },
+            _ => rocks.along(of(rocks), colours::nth(*n), *n, units),
+        });
+        Panel::new(label, &units.depth_label(), layers).named(name).ruled()
     };
-    let tracks =
-        [track("Vp (m/s)", vp), track("Vs (m/s)", vs), track("Density (kg/m³)", density), track("Porosity", porosity)];
-    let depths = extent(tracks.iter().filter(|track| !track.layers.is_empty()).flat_map(|track| track.y.range));
-    let tracks = depths.and_then(|depths| Figure::tracks("By depth", depths, tracks));
-    Section::new("Logs and cores", "row", crossplots.into_iter().chain([tracks]), Vec::new())
+    let mut slownesses = Vec::new();
+    for (n, rocks) in &deep {
+        for (name, colour, velocities) in [("P", P, &rocks.vp_m_s), ("S", S, &rocks.vs_m_s)] {
+            let slowness = |velocity: &Option<f64>| velocity.filter(|m_s| *m_s > 0.0).map(|m_s| US_FT / m_s);
+            let values: Vec<Option<f64>> = velocities.iter().map(slowness).collect();
+            slownesses.push(Layer { name: name.into(), ..rocks.along(&values, colour, *n, units) });
+        }
+    }
+    let tracks = [
+        slowness_track(Panel::new("", &units.depth_label(), slownesses)),
+        track("vp", "Vp\n(m/s)", P, |rocks| &rocks.vp_m_s),
+        track("vs", "Vs\n(m/s)", S, |rocks| &rocks.vs_m_s),
+        track("density", "Density\n(kg/m³)", INK, |rocks| &rocks.density_kg_m3),
+        track("porosity", "Porosity", INK, |rocks| &rocks.porosity),
+    ];
+    let points = tracks.iter().flat_map(|track| &track.layers).flat_map(Layer::points);
+    let [top, bottom] = extent(points.map(|(_, depth)| depth))?;
+    let mut header = deep.iter().map(|(_, rocks)| rocks.header.clone()).find(|own| !own.is_empty()).unwrap_or_default();
+    header.push(("Files".into(), deep.iter().map(|(_, rocks)| rocks.name.as_str()).collect::<Vec<_>>().join(", ")));
+    header.push(("Interval".into(), format!("{top:.1} to {bottom:.1} {}", units.depth.name)));
+    let margin = DEPTH_MARGIN * (bottom - top);
+    Some(Figure::tracks("By depth", [top - margin, bottom + margin], Some(units.depth), tracks)?.headed(header))
 }
 
 /// A model across a panel, where it has a value.
@@ -110,7 +160,7 @@ fn shear_models(panel: &Panel) -> Vec<Layer> {
 }
 
 fn density_models(panel: &Panel) -> Vec<Layer> {
-    vec![curve(panel, "Gardner", Style::Line, ORANGE, |vp| Gardner::GENERAL.density_kg_m3(vp).ok())]
+    vec![curve(panel, "Gardner", Style::Line, ACCENT, |vp| Gardner::GENERAL.density_kg_m3(vp).ok())]
 }
 
 fn bounds(panel: &Panel, velocity: fn(Material) -> f64) -> Vec<Layer> {
@@ -129,10 +179,8 @@ fn bounds(panel: &Panel, velocity: fn(Material) -> f64) -> Vec<Layer> {
 fn porosity_models(panel: &Panel) -> Vec<Layer> {
     let (mineral, fluid) = (Material::CALCITE, Material::SEA_WATER);
     let mut layers = bounds(panel, Material::vp_m_s);
-    layers.push(curve(panel, "Wyllie", Style::Line, ORANGE, |porosity| {
-        Wyllie::new(mineral, fluid).vp_m_s(porosity).ok()
-    }));
-    layers.push(curve(panel, "Raymer", Style::Line, PURPLE, |porosity| {
+    layers.push(curve(panel, "Wyllie", Style::Line, INK, |porosity| Wyllie::new(mineral, fluid).vp_m_s(porosity).ok()));
+    layers.push(curve(panel, "Raymer", Style::Line, ACCENT, |porosity| {
         Raymer::new(mineral, fluid).vp_m_s(porosity).ok()
     }));
     layers

@@ -1,6 +1,9 @@
 //! Shear plates and planks: the stations, and one station's strikes.
 
-use crate::figure::{BLUE, Figure, INK, Layer, Panel, Role, Style, VERMILION, extent, spelled};
+use crate::axis::extent;
+use crate::colours::{ACCENT, INK, S, S2};
+use crate::figure::{Figure, Panel, Role, spelled};
+use crate::layer::{Layer, Style};
 use crate::page::{Item, PickSlot, Section, View};
 use crate::traces::{self, TimeUnit, frequency_axis};
 use sonolith_processing::shear::{Geophone, Station};
@@ -18,23 +21,22 @@ fn waterfall(geophones: &[&Geophone], label: &str) -> Panel {
     let span_s = span_s(geophones.iter().copied());
     let picks: Vec<_> = geophones.iter().map(|geophone| (&geophone.pick, !geophone.flags.is_empty())).collect();
     let traces: Vec<_> = geophones.iter().map(|geophone| &geophone.trace).collect();
-    traces::waterfall(&traces, span_s, label, 1.0, traces::pick_marks(&picks, span_s))
+    traces::waterfall(&traces, span_s, label, 1.0, traces::pick_marks(&picks, &[], span_s, "Pick", S))
 }
 
 /// All stations, numbered in order.
 pub fn section(stations: &[Station]) -> Section {
     let nearest: Vec<&Geophone> = stations.iter().filter_map(Station::nearest).collect();
-    let waves = waterfall(&nearest, "Station number").role(Role::Choose { vertical: true }).weight(2.2);
+    let waves = waterfall(&nearest, "Station number").named("s-records").role(Role::Choose).weight(2.2);
     let along = |label: &str, of: fn(&Station) -> Option<Estimate>| {
         let points: Vec<_> = stations.iter().zip(1u32..).map(|(station, n)| (n.into(), of(station))).collect();
-        let panel =
-            Panel::new(label, "Station number", Layer::estimates("", Style::Points, BLUE, &points).map(Layer::turned));
-        panel.y_range(waves.y.range).counting(false, true).role(Role::Choose { vertical: true })
+        let panel = Panel::new(label, "Station number", Layer::estimates("", S, &points).map(Layer::turned));
+        panel.y_range(waves.y.range).counting(false, true).role(Role::Choose)
     };
     let results = [
-        along("Vs (m/s)", |station| station.vs_m_s),
-        along("Frequency (Hz)", |station| station.nearest()?.frequency_hz),
-        along("Qs", |station| station.qs),
+        along("Vs (m/s)", |station| station.vs_m_s).named("vs"),
+        along("Frequency (Hz)", |station| station.nearest()?.frequency_hz).named("frequency"),
+        along("Qs", |station| station.qs).named("qs"),
     ];
     let height = (160 + 40 * stations.len().min(100) as u32).clamp(260, 720);
     let figure =
@@ -52,7 +54,7 @@ pub fn view(station: &Station, shots: &[Shot]) -> View {
         let points = station.line.iter().flat_map(|line| &line.points);
         let curve = |label, of: fn(&sonolith_processing::shear::LinePoint) -> Estimate| {
             let points: Vec<_> = points.clone().map(|point| (point.frequency_hz, Some(of(point)))).collect();
-            Panel::new("Frequency (Hz)", label, Layer::estimates("", Style::Points, BLUE, &points))
+            Panel::new("Frequency (Hz)", label, Layer::estimates("", S, &points))
         };
         let curves = [
             curve("Phase velocity (m/s)", |p| p.phase_velocity_m_s),
@@ -61,19 +63,20 @@ pub fn view(station: &Station, shots: &[Shot]) -> View {
         Figure::new(
             "Along the line",
             380,
-            [waterfall(&all, "Geophone").role(role).weight(2.0)].into_iter().chain(curves),
+            [waterfall(&all, "Geophone").role(role.clone()).weight(2.0)].into_iter().chain(curves),
         )
     });
     let nearest = station.nearest().map(|geophone| {
         let (span_s, shot) = (span_s([geophone].into_iter()), &shots[geophone.shot]);
         let label = crate::pulse::amplitude_label(shot, geophone.channels.first().copied().unwrap_or(0));
-        let strikes = geophone.balanced.iter().zip([("One way", BLUE), ("The other way", VERMILION)]);
+        let strikes = geophone.balanced.iter().zip([("One way", S), ("The other way", S2)]);
         let strikes = strikes.map(|(trace, (name, colour))| Layer {
             name: name.into(),
             ..traces::line(trace, span_s, unit, 2000, colour, |x| x)
         });
         let overlaid = Panel::new(&unit.label(), &label, strikes).x_range(unit.range(span_s));
-        let difference = traces::picked(&geophone.trace, span_s, unit, &geophone.pick, "Half their difference");
+        let difference =
+            traces::picked(&geophone.trace, span_s, unit, (&geophone.pick, "Pick", S), "Half their difference");
         let difference = if all.len() == 1 { difference.role(role) } else { difference };
         [
             Figure::new("Opposite strikes at the nearest geophone, balanced", 300, [overlaid, difference]),
@@ -139,6 +142,6 @@ fn spectrum(geophone: &Geophone) -> Option<Panel> {
         INK,
         shown.step_by(step).map(|(size, n)| (f64::from(n) * spectrum.df_hz / hz, size / peak)),
     );
-    let mark = Layer::new("Dominant frequency", Style::Dashed, VERMILION, [(peak_hz / hz, 0.0), (peak_hz / hz, 1.0)]);
+    let mark = Layer::new("Dominant frequency", Style::Dashed, ACCENT, [(peak_hz / hz, 0.0), (peak_hz / hz, 1.0)]);
     Some(Panel::new(label, "Amplitude (share of peak)", [curve, mark]).weight(2.0))
 }

@@ -1,7 +1,10 @@
 //! Waveforms as lines or as a variable-density picture.
 
-use crate::figure::{Colour, GREY, INK, Layer, Panel, SKY, Style, VERMILION, extent};
+use crate::axis::extent;
+use crate::colours::{Colour, GREY, INK};
+use crate::figure::Panel;
 use crate::image::{Image, Palette, swing};
+use crate::layer::{Layer, Marker, Style};
 use sonolith_processing::pick::Pick;
 use sonolith_processing::trace::Trace;
 use sonolith_waveform::Estimate;
@@ -91,7 +94,7 @@ pub(crate) fn line(
         _ => (values.chunks(stretch).flat_map(ends).collect(), 0.5 * stretch as f64),
     };
     let steps = Some([first_s / unit.seconds, step * trace.dt_s / unit.seconds]);
-    Layer { name: String::new(), style: Style::Thin, colour, x: Vec::new(), y, steps }
+    Layer { y, steps, ..Layer::new("", Style::Thin, colour, []) }
 }
 
 /// Traces one above another at 1, 2, 3 and so on from the top, each scaled to its own peak and then by `gain`.
@@ -130,33 +133,48 @@ pub(crate) fn waterfall(
         y: [0.5, count as f64 + 0.5],
         columns: PICTURE_COLUMNS,
         pixels,
-        palette: Palette::Greys,
+        palette: Palette::Amplitude,
     })
 }
 
-/// Picks on a [`waterfall`], each with whether its row is flagged. The flagged ones and the rivals are drawn apart.
-pub(crate) fn pick_marks(picks: &[(&Pick, bool)], span_s: [f64; 2]) -> [Layer; 3] {
+/// Picks on a [`waterfall`], each with whether its row is flagged, in which case its rival is shown too.
+/// Those that `hollow` says so of are open.
+pub(crate) fn pick_marks(
+    picks: &[(&Pick, bool)],
+    hollow: &[bool],
+    span_s: [f64; 2],
+    name: &str,
+    colour: Colour,
+) -> [Layer; 4] {
     let unit = TimeUnit::for_span(span_s);
-    let marks = |name, colour, time_s: fn(&Pick, bool) -> Option<f64>| {
-        let point =
-            |((pick, flagged), row): (&(&Pick, bool), u32)| Some((time_s(pick, *flagged)? / unit.seconds, row.into()));
-        Layer::new(name, Style::Points, colour, picks.iter().zip(1..).filter_map(point))
-    };
+    let (mut rivals, mut filled, mut open, mut flagged) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (n, (pick, is_flagged)) in picks.iter().enumerate() {
+        let place = |time_s: f64| (time_s / unit.seconds, n as f64 + 1.0);
+        rivals.extend(pick.rival_s.filter(|_| *is_flagged).map(place));
+        flagged.extend(pick.time_s.filter(|_| *is_flagged).map(place));
+        if hollow.get(n) == Some(&true) { &mut open } else { &mut filled }.extend(pick.time_s.map(place));
+    }
     [
-        marks("Rival", GREY, |pick, _| pick.rival_s),
-        marks("Pick", VERMILION, |pick, flagged| pick.time_s.filter(|_| !flagged)),
-        marks("Flagged pick", SKY, |pick, flagged| pick.time_s.filter(|_| flagged)),
+        Layer::new("Rival", Style::Points, GREY, rivals).marked(Marker::Diamond),
+        Layer::flagged(flagged),
+        Layer::new(name, Style::Points, colour, filled),
+        Layer::new("", Style::Points, colour, open).hollow(),
     ]
 }
 
-/// One trace in its own unit, with a line at its pick and a dashed one at the rival.
-pub(crate) fn picked(trace: &Trace, span_s: [f64; 2], unit: TimeUnit, pick: &Pick, label: &str) -> Panel {
+/// One trace in its own unit, with a line of this name and colour at its pick, and a dashed one at the rival.
+pub(crate) fn picked(
+    trace: &Trace,
+    span_s: [f64; 2],
+    unit: TimeUnit,
+    (pick, name, colour): (&Pick, &str, Colour),
+    label: &str,
+) -> Panel {
     let panel =
         Panel::new(&unit.label(), label, [line(trace, span_s, unit, 3000, INK, |x| x)]).x_range(unit.range(span_s));
     let upright = |name, style, colour, time_s: Option<f64>| {
         time_s.map(|time_s| Layer::new(name, style, colour, panel.y.range.map(|y| (time_s / unit.seconds, y))))
     };
-    let marks =
-        [upright("Pick", Style::Line, VERMILION, pick.time_s), upright("Rival", Style::Dashed, GREY, pick.rival_s)];
+    let marks = [upright(name, Style::Line, colour, pick.time_s), upright("Rival", Style::Dashed, GREY, pick.rival_s)];
     panel.behind(marks.into_iter().flatten())
 }

@@ -35,8 +35,13 @@ function button(text, onclick) {
 }
 
 class Editor {
-  /** @param {(edit: Edit) => void} send @param {() => void} undo @param {boolean} draws slownesses, not picks */
-  constructor(send, undo, draws) {
+  /**
+   * @param {(edit: Edit) => void} send @param {() => void} undo
+   * @param {number | null} mPerUnit the unit of depth, if it draws slownesses and not picks
+   */
+  constructor(send, undo, mPerUnit) {
+    const draws = mPerUnit !== null;
+    this.mPerUnit = mPerUnit ?? 1;
     this.send = send;
     this.item = 0;
     /** @type {PickSlot[]} */
@@ -60,7 +65,7 @@ class Editor {
     };
     /** @type {(Node | string)[]} */
     const controls = draws
-      ? [this.wave, make("label", {}, this.drawing, " Draw on a coherence track, or from"), top, "to", bottom, "m at", slowness, "µs/ft"]
+      ? [this.wave, make("label", {}, this.drawing, " Draw on a coherence track, or from"), top, "to", bottom, this.mPerUnit === 1 ? "m at" : "ft at", slowness, "µs/ft"]
       : [this.slot, make("label", {}, "Pick ", this.time), this.unit];
     const more = draws
       ? [button("Erase", () => stroke(true))]
@@ -86,7 +91,9 @@ class Editor {
   stroke(a, b, erase) {
     const [top, bottom] = a[0] <= b[0] ? [a, b] : [b, a];
     const wave = this.wave.value === "S" ? "S" : "P";
-    this.send({ stroke: { wave, depths_m: [top[0], bottom[0]], slownesses_us_m: erase ? null : [top[1], bottom[1]] } });
+    /** @type {Pair} */
+    const depths_m = [top[0] * this.mPerUnit, bottom[0] * this.mPerUnit];
+    this.send({ stroke: { wave, depths_m, slownesses_us_m: erase ? null : [top[1], bottom[1]] } });
   }
 
   /** @param {number} item @param {View} view */

@@ -1,4 +1,5 @@
 // Lays out the sections, and steps through their items. A report holds its data; a served page fetches it.
+/* exported fillList */
 /* global drawFigures, followPointer, make, Editor */
 
 /** How often a served page asks whether its data has changed. */
@@ -65,7 +66,8 @@ class Part {
     this.slider = make("input", { type: "range", min: "0", ariaLabel: section.noun });
     this.slider.onchange = () => this.choose(this.nearest((item) => item - this.slider.valueAsNumber));
     const editable = !stored && section.items.length > 0;
-    this.editor = editable ? new Editor((edit) => change(`edit/${index}`, edit), undo, section.noun === "depth") : null;
+    this.mPerUnit = section.noun === "depth" ? (section.figures[0]?.m_per_unit ?? 1) : null;
+    this.editor = editable ? new Editor((edit) => change(`edit/${index}`, edit), undo, this.mPerUnit) : null;
 
     const steps = [
       make("button", { name: "previous", onclick: () => this.step(-1, false) }, "← Previous"),
@@ -83,8 +85,12 @@ class Part {
 
     const click = (/** @type {Spot} */ spot) => {
       const role = spot.panel.role;
-      const place = role?.does === "choose" && !role.vertical ? spot.x : spot.y;
-      if (role && role.does !== "pick") this.choose(this.nearest((item) => this.section.items[item][0] - place));
+      if (role?.does === "rows") {
+        const clicked = role.items[Math.max(0, Math.min(Math.round(spot.y), role.items.length) - 1)];
+        this.choose(this.nearest((item) => item - clicked));
+      } else if (role && role.does !== "pick") {
+        this.choose(this.nearest((item) => this.section.items[item][0] - spot.y));
+      }
     };
     for (const holder of [this.whole, this.detail]) followPointer(holder, click, (spot, event) => this.editor?.claim(spot, event) ?? null);
   }
@@ -94,7 +100,8 @@ class Part {
     const kept = this.available().length;
     const some = kept < items.length ? ` This file holds ${kept} of the ${items.length}; sonolith view shows any.` : "";
     const picks = this.editor && noun !== "depth" ? " Drag a pick, or hold Shift and click where it belongs. U undoes." : "";
-    return `The arrow keys step from one ${noun} to the next.${some}${picks} Drag to zoom, and double-click to zoom out.`;
+    const wheel = this.mPerUnit ? " The wheel scrolls a zoomed log, and zooms it with Ctrl." : "";
+    return `The arrow keys step from one ${noun} to the next.${some}${picks} Drag to zoom, and double-click to zoom out.${wheel}`;
   }
 
   /** The items that can be shown, in order. */

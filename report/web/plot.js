@@ -1,6 +1,13 @@
 "use strict";
 // Draws a figure with plotly.js.
 /* exported drawFigures, margins */
+/* global depthsToShow, followWheel, scaleButtons, make, fillList */
+
+/** About the width of a digit in an axis's label, and the least height of one label, in pixels. */
+const DIGIT_PIXELS = 7;
+const LABEL_PIXELS = 14;
+/** More markers than this are small and faint, so that their density shows. */
+const MANY_MARKERS = 600;
 
 /** Plotly reads tags in its labels, so a name from a file is escaped to stay text. @param {string} text */
 function inert(text) {
@@ -20,30 +27,57 @@ function margins(figure) {
   return figure.shared ? { l: 70, r: 14, t: 84, b: 34 } : { l: 70, r: 14, t: 30, b: 48 };
 }
 
-/** @param {Layer} layer @param {Set<string>} listed the names that the legend has already */
-function trace(layer, listed) {
+/** @param {Layer} layer */
+function trace(layer) {
   const colour = `rgb(${layer.colour})`;
-  const { style, steps } = layer;
+  const { style, steps, hollow } = layer;
   const y = floats(layer.y);
-  const showlegend = layer.name !== "" && !listed.has(layer.name);
-  listed.add(layer.name);
+  const isFilled = style === "area" || style === "block";
+  const isDashed = style === "dashed" || hollow;
+  const size = layer.marker === "x-thin" ? 11 : style === "joined" ? 6 : 7;
+  const marker = { symbol: layer.marker, size, color: hollow ? "#fff" : colour, line: { color: colour, width: 1.2 } };
   return {
     type: "scatter",
     name: inert(layer.name),
     legendgroup: inert(layer.name),
-    showlegend,
+    showlegend: false,
     ...(steps ? { x0: steps[0], dx: steps[1] } : { x: floats(layer.x) }),
     y,
     mode: style === "points" ? "markers" : style === "joined" ? "lines+markers" : "lines",
-    line: { color: colour, width: style === "area" ? 0 : style === "thin" ? 0.9 : 1.6, dash: style === "dashed" ? "dash" : "solid" },
-    marker: y.length > 600 ? { color: colour, size: 4, opacity: 0.4 } : { color: colour, size: style === "joined" ? 5 : 7 },
-    ...(style === "area" && { fill: "toself", fillcolor: `rgba(${layer.colour},0.25)` }),
-    hoverinfo: style === "area" ? "skip" : layer.name ? "x+y+name" : "x+y",
+    line: { color: colour, width: style === "area" ? 0 : style === "thin" ? 0.9 : 1.5, dash: isDashed ? "5px,3px" : "solid" },
+    marker: y.length > MANY_MARKERS ? { ...marker, size: 4, opacity: 0.4 } : marker,
+    ...(isFilled && { fill: "toself", fillcolor: style === "area" ? `rgba(${layer.colour},0.25)` : colour }),
+    hoverinfo: isFilled ? "skip" : layer.name ? "x+y+name" : "x+y",
   };
 }
 
-/** @param {Axis} axis @param {boolean} showgrid */
-function axisLayout(axis, showgrid) {
+/** A cased line is drawn over a wider white one. @param {Layer} layer */
+function traces(layer) {
+  const own = trace(layer);
+  return layer.style === "cased" ? [{ ...own, line: { color: "#fff", width: 4.5 }, hoverinfo: "skip" }, own] : [own];
+}
+
+/**
+ * The ticks that were given for an axis, with as many labels as fit its length.
+ * @param {[number, string][]} ticks @param {number} pixels @param {"x" | "y" | "track"} kind
+ */
+function givenTicks(ticks, pixels, kind) {
+  const widest = ticks.reduce((most, [, label]) => Math.max(most, label.length), 0) * DIGIT_PIXELS;
+  const room = kind === "y" ? LABEL_PIXELS : kind === "x" ? widest + DIGIT_PIXELS : 1.5 * widest;
+  const steps = ticks.length - 1;
+  let stride = Math.max(1, Math.ceil((room * steps) / pixels));
+  // A track's scale always shows both ends, which spaces push inside its width.
+  while (kind === "track" && stride < steps && steps % stride !== 0) stride++;
+  const text = (/** @type {[number, string]} */ [, label], /** @type {number} */ n) => {
+    const push = "\u2007".repeat(label.length);
+    if (kind === "track" && (n === 0 || n === steps)) return n === 0 ? push + inert(label) : inert(label) + push;
+    return n % stride === 0 ? inert(label) : "";
+  };
+  return { tickmode: "array", tickvals: ticks.map(([place]) => place), ticktext: ticks.map(text) };
+}
+
+/** @param {Axis} axis @param {number} pixels its length @param {"x" | "y" | "track"} kind */
+function axisLayout(axis, pixels, kind) {
   const span = Math.abs(axis.range[1] - axis.range[0]);
   return {
     title: { text: inert(axis.label), standoff: 6, font: { size: 12 } },
@@ -51,13 +85,29 @@ function axisLayout(axis, showgrid) {
     ticks: "outside",
     ticklen: 3,
     zeroline: false,
-    showgrid,
-    gridcolor: "#e8e8e8",
+    gridcolor: "rgba(0,0,0,0.09)",
     exponentformat: "e",
     minexponent: 5,
     tickangle: 0,
     ...(axis.whole && span < 12 && { dtick: 1 }),
+    ...(kind !== "y" && { nticks: Math.min(Math.floor(pixels / 45) + 1, 12) }),
+    ...(kind === "track" && { side: "top", fixedrange: true }),
+    ...(axis.ticks && givenTicks(axis.ticks, pixels, kind)),
   };
+}
+
+/** Where the chosen item lies in a panel, if it does. @param {number | null} chosen @param {Role | null} role */
+function placeOf(chosen, role) {
+  if (chosen === null || !role || role.does === "pick") return null;
+  // The places of records are their numbers, from 1.
+  return role.does === "rows" ? role.items.indexOf(chosen - 1) + 1 || null : chosen;
+}
+
+/** @param {Palette} palette */
+function colourBar({ labels: [name, low, high], stops }) {
+  const shades = make("span", { className: "shades" });
+  shades.style.background = `linear-gradient(to right, ${stops.map((colour) => `rgb(${colour})`)})`;
+  return make("span", { className: "colour-bar" }, `${name} ${low}`, shades, high);
 }
 
 /**
@@ -67,25 +117,33 @@ function axisLayout(axis, showgrid) {
  */
 function drawFigure(plot, figure, revision, chosen) {
   const margin = margins(figure);
-  const gap = (figure.shared ? 12 : 84) / Math.max(plot.clientWidth - margin.l - margin.r, 600);
+  const [width, height] = [Math.max(plot.clientWidth - margin.l - margin.r, 600), figure.height - margin.t - margin.b];
+  const gap = (figure.shared ? 10 : 84) / width;
   const unit = (1 - gap * (figure.panels.length - 1)) / figure.panels.reduce((sum, panel) => sum + panel.weight, 0);
   /** @type {Record<string, unknown>} */
   const axes = {};
   /** @type {object[][]} */
   const [data, images, shapes] = [[], [], []];
-  const listed = new Set([""]);
+  const depthGrid = figure.m_per_unit && {
+    range: depthsToShow(plot, figure, chosen),
+    showgrid: true,
+    nticks: 16,
+    gridcolor: "rgba(0,0,0,0.35)",
+    minor: { showgrid: true, gridcolor: "rgba(0,0,0,0.08)" },
+  };
   let left = 0;
   figure.panels.forEach((panel, n) => {
     const own = n === 0 ? "" : String(n + 1);
     const [x, y] = [`x${own}`, figure.shared ? "y" : `y${own}`];
     const domain = [left, Math.min(left + unit * panel.weight, 1)];
     left = domain[1] + gap;
-    const nticks = Math.min(Math.floor(((domain[1] - domain[0]) * plot.clientWidth) / 45) + 1, 12);
-    axes[`xaxis${own}`] = { ...axisLayout(panel.x, !panel.image), nticks, domain, anchor: y, side: figure.shared ? "top" : "bottom" };
-    if (n === 0 || !figure.shared) axes[`yaxis${own}`] = { ...axisLayout(panel.y, !panel.image), anchor: x };
+    const showgrid = !panel.image;
+    const across = axisLayout(panel.x, (domain[1] - domain[0]) * width, figure.shared ? "track" : "x");
+    axes[`xaxis${own}`] = { ...across, showgrid, domain, anchor: y };
+    if (n === 0 || !figure.shared) axes[`yaxis${own}`] = { ...axisLayout(panel.y, height, "y"), showgrid, anchor: x, ...depthGrid };
     // Plotly draws no axes for a panel without a trace.
     data.push({ type: "scatter", x: [], y: [], xaxis: x, yaxis: y, showlegend: false });
-    data.push(...panel.layers.map((layer) => ({ ...trace(layer, listed), xaxis: x, yaxis: y })));
+    data.push(...panel.layers.flatMap(traces).map((drawn) => ({ ...drawn, xaxis: x, yaxis: y })));
     const frame = { type: "rect", xref: `${x} domain`, yref: `${y} domain`, x0: 0, x1: 1, y0: 0, y1: 1 };
     shapes.push({ ...frame, line: { color: "#555", width: 1 } });
     if (panel.image) {
@@ -93,11 +151,13 @@ function drawFigure(plot, figure, revision, chosen) {
       const size = { sizex: Math.abs(xs[1] - xs[0]), sizey: Math.abs(ys[1] - ys[0]), sizing: "stretch" };
       images.push({ source: address, xref: x, yref: y, x: xs[0], y: ys[0], ...size, layer: "below" });
     }
-    if (chosen !== null && panel.role && panel.role.does !== "pick") {
+    const place = placeOf(chosen, panel.role);
+    if (place !== null) {
       const line = { color: "#000", width: 1, dash: "dot" };
-      shapes.push({ type: "line", xref: `${x} domain`, x0: 0, x1: 1, yref: y, y0: chosen, y1: chosen, line });
+      shapes.push({ type: "line", xref: `${x} domain`, x0: 0, x1: 1, yref: y, y0: place, y1: place, line });
     }
   });
+  data.push(...figure.legend.keys.map((key) => ({ ...trace(key), x: [null], y: [null], showlegend: true })));
   const legend = figure.shared ? { y: 0, yanchor: "top" } : { y: 1, yanchor: "bottom" };
   const layout = {
     ...axes,
@@ -128,10 +188,13 @@ function drawFigures(holder, figures, revision, chosen) {
   const drawn = figures.map((figure, n) => {
     const frame = holder.children[n] ?? holder.appendChild(document.createElement("figure"));
     if (!frame.firstChild) {
-      frame.append(document.createElement("figcaption"), Object.assign(document.createElement("div"), { className: "plot" }));
+      const plot = make("div", { className: "plot" });
+      frame.append(make("figcaption"), make("dl", { className: "header" }), plot);
+      followWheel(plot);
     }
-    const [caption, plot] = /** @type {[HTMLElement, Plot]} */ ([...frame.children]);
-    caption.textContent = figure.title;
+    const [caption, header, plot] = /** @type {[HTMLElement, HTMLElement, Plot]} */ ([...frame.children]);
+    caption.replaceChildren(make("span", {}, figure.title), ...scaleButtons(plot, figure), ...figure.legend.bars.map(colourBar));
+    fillList(header, figure.header);
     plot.style.height = `${figure.height}px`;
     return drawFigure(plot, figure, revision, chosen);
   });

@@ -127,7 +127,8 @@ impl Job {
         let measurements = measure(&records, &in_sheet, &settings);
         let steps = self.join.unwrap_or(sheet.is_some()).then(|| pulse::steps(&records.shots, &measurements));
         let (Records { shots, origins, .. }, files) = (records, self.files_with(sheet.as_ref()));
-        Ok(Measured { shots, origins, measurements, steps, diagnostics: kept.take(), unreadable, settings, files })
+        let (diagnostics, pressure_unit) = (kept.take(), sheet.map(|sheet| sheet.pressure_unit).unwrap_or_default());
+        Ok(Measured { shots, origins, measurements, steps, diagnostics, unreadable, pressure_unit, settings, files })
     }
 
     pub(super) fn check(&self) -> Result<()> {

@@ -4,7 +4,7 @@ use crate::records::Origin;
 use crate::{Diagnostic, Error};
 use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_processing::pick::Wave;
-use sonolith_processing::pulse::{Measurement, Settings, SpectralRatio, Step};
+use sonolith_processing::pulse::{DIRECTION, Measurement, SAMPLE, Settings, SpectralRatio, Step};
 use sonolith_waveform::{Estimate, Shot, Table, fact};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -27,6 +27,8 @@ pub struct Measured {
     pub diagnostics: Vec<Diagnostic>,
     /// Why files were skipped, if any were.
     pub unreadable: Option<Error>,
+    /// That of the sheet or of the names; empty if they have none.
+    pub(crate) pressure_unit: String,
     pub(super) settings: Settings,
     pub(super) files: Vec<PathBuf>,
 }
@@ -76,6 +78,11 @@ impl Measured {
             columns.number("corrected_phase_velocity_m_s", |row| {
                 Some(ratio(row)?.phase_velocity_m_s.value * factor(row)?)
             });
+        }
+        for name in [SAMPLE, DIRECTION] {
+            if self.shots.iter().any(|shot| shot.text(name).is_some()) {
+                columns.text(name, |row| self.shots[*row].text(name).unwrap_or_default());
+            }
         }
         columns.text("picked_by", |row| of(row).map_or("", |row| row.pick.picked_by.name()));
         columns.number("rival_s", |row| of(row)?.pick.rival_s);

@@ -4,7 +4,7 @@ use super::density::{DIAMETER_M, MASS_KG};
 use crate::error::{Context, bail};
 use crate::input::{Input, Reading, cell};
 use crate::records::Records;
-use crate::{Monitor, Result};
+use crate::{Monitor, Result, headings};
 use sonolith_formats::ColumnQuery;
 use sonolith_processing::pick::Wave;
 use sonolith_processing::pulse::{DELAY_SIGMA_S, DENSITY_SIGMA_KG_M3, DIRECTION, LENGTH_SIGMA_M, SAMPLE, STEP};
@@ -20,7 +20,7 @@ pub(super) const QUANTITIES: [(&str, &str, &[&str], Dimension); 8] = [
     (DELAY_SIGMA_S, "the delay's sigma", &["delay sigma", "delay sd", "delay error"], Time),
     (fact::DENSITY_KG_M3, "density", &["density", "bulk density", "rho"], Density),
     (DENSITY_SIGMA_KG_M3, "the density's sigma", &["density sigma", "density sd", "density error"], Density),
-    (fact::PRESSURE_PA, "pressure", &["pressure", "confining pressure", "stress", "axial stress"], Pressure),
+    (fact::PRESSURE_PA, "pressure", headings::PRESSURE, Pressure),
     (fact::TEMPERATURE_C, "temperature", &["temperature", "temp"], Temperature),
 ];
 /// The same for what gives a density where none is stated.
@@ -38,7 +38,11 @@ struct Row {
     pick_s: Option<f64>,
 }
 
-pub(super) struct Sheet(Vec<Row>);
+pub(super) struct Sheet {
+    rows: Vec<Row>,
+    /// As its heading spells it; empty if it has no pressures.
+    pub(super) pressure_unit: String,
+}
 
 impl Sheet {
     /// The files that it lists are found from its own folder.
@@ -56,6 +60,7 @@ impl Sheet {
         let wave = named(&["wave", "wavetype"]);
         let labels = LABELS.map(|(name, headings)| (name, named(headings)));
         let mut used: Vec<usize> = labels.iter().filter_map(|label| label.1).chain(wave).chain([file]).collect();
+        let mut pressure_unit = String::new();
         let mut quantity = |what, headings, dimension| -> Result<Vec<Option<f64>>> {
             let Some(found) = ColumnQuery::new(what, "", headings, dimension).find(table, None)? else {
                 return Ok(vec![None; table.rows()]);
@@ -64,6 +69,9 @@ impl Sheet {
                 monitor.note(format_args!("{what}: {found}"));
             }
             used.push(found.index);
+            if dimension == Pressure {
+                pressure_unit = found.unit;
+            }
             Ok(found.values)
         };
         let picks = quantity("picks", PICKS, Time)?;
@@ -121,28 +129,28 @@ impl Sheet {
         if rows.is_empty() {
             bail!("the sheet lists no files");
         }
-        Ok(Self(rows))
+        Ok(Self { rows, pressure_unit })
     }
 
     /// The same with these inputs, one for each row, which need not be files.
     pub(super) fn with_inputs(self, inputs: impl Iterator<Item = Input>) -> Self {
-        Self(self.0.into_iter().zip(inputs).map(|(row, input)| Row { input, ..row }).collect())
+        Self { rows: self.rows.into_iter().zip(inputs).map(|(row, input)| Row { input, ..row }).collect(), ..self }
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = &Input> {
-        self.0.iter().map(|row| &row.input)
+        self.rows.iter().map(|row| &row.input)
     }
 
     /// The shots of the listed files with their rows' facts, and for each the pick that its row gives.
     pub(super) fn records(&self, reading: &Reading, monitor: &Monitor) -> Result<(Records, Vec<Option<f64>>)> {
         let (mut records, mut picks) = (Records::default(), Vec::new());
-        for (done, row) in (1..).zip(&self.0) {
+        for (done, row) in (1..).zip(&self.rows) {
             records.add(&row.input, Kind::Pulse, reading, monitor);
             for shot in &mut records.shots[picks.len()..] {
                 shot.facts.extend(&row.facts);
             }
             picks.resize(records.shots.len(), row.pick_s);
-            monitor.progress(done, self.0.len())?;
+            monitor.progress(done, self.rows.len())?;
         }
         Ok((records, picks))
     }

@@ -5,9 +5,11 @@ use super::measured::{Part, Report};
 use super::sonic::Well;
 use super::subject::{Subject, short_name};
 use super::tables::{Columns, Tables};
+use super::units::ChosenUnits;
 use crate::error::{require, require_positive};
 use crate::input::{Input, Reading, without_corrections};
 use crate::{Monitor, Result, geophone, pick, pulse, sonic};
+use sonolith_report::Paper;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -51,8 +53,18 @@ pub struct Job {
     pub top_m: Option<f64>,
     /// The greatest.
     pub bottom_m: Option<f64>,
+    /// The unit that depths are drawn in: `m`, which is the usual one, or `ft`.
+    pub depth_unit: Option<String>,
+    /// The unit that pressures are drawn in. Without one it is that of the sheet, the names or the table, and else MPa.
+    pub pressure_unit: Option<String>,
     /// The scale of logs in a PDF: 200 for 1:200. Without one, a log fills a page.
     pub scale: Option<f64>,
+    /// Draws only these of [`Report::panels`], with no titles. It is not for HTML.
+    pub panels: Vec<String>,
+    /// The width on paper. Without one it is 85 mm for one panel, 277 mm for a whole log and 180 mm for the rest.
+    pub width_m: Option<f64>,
+    /// Whether the pictures of a long log keep a row for each depth, to be zoomed into. With a scale they always do.
+    pub every_depth: bool,
     /// The settings as the user wrote them, for each section to record.
     pub written_settings: BTreeMap<Content, String>,
     /// Hears of diagnostics, and of each job's progress.
@@ -78,23 +90,31 @@ impl Job {
         let has_inputs = !self.inputs.is_empty() || self.pulse.sheet.is_some();
         require(has_inputs, "name the files to show, or a sample sheet with --sheet")?;
         require_positive("--scale", self.scale)?;
+        require_positive("--width", self.width_m)?;
         let interval = Interval::new(self.top_m, self.bottom_m)?;
+        let units = ChosenUnits::new(self.depth_unit.as_deref(), self.pressure_unit.as_deref())?;
         let inputs = without_corrections(&self.inputs, &monitor);
         let title = title(if inputs.is_empty() { self.pulse.sheet.as_slice() } else { &inputs });
         let mut sorted = self.sort(inputs, &monitor)?;
-        let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, interval, &monitor);
+        let read_tables = |inputs: Vec<Input>| Tables::read(&inputs, &self.columns, interval, units, &monitor);
         let mut tables = sorted.remove(&Content::Table).map(read_tables).transpose()?;
 
         let mut parts = Vec::new();
         for (content, inputs) in sorted {
-            let subject = self.measure(content, inputs, tables.as_mut(), interval, monitor.clone())?;
+            let subject = self.measure(content, inputs, tables.as_mut(), interval, units, monitor.clone())?;
             parts.push(self.part(content, subject)?);
         }
-        if let Some(tables) = tables {
-            parts.push(self.part(Content::Table, Box::new(tables))?);
+        if let Some(mut tables) = tables {
+            if let Some(results) = tables.results.take() {
+                parts.push(self.part(Content::Table, Box::new(results))?);
+            }
+            if !tables.rocks.is_empty() {
+                parts.push(self.part(Content::Table, Box::new(tables))?);
+            }
         }
-        let files = self.files()?;
-        Ok(Report { diagnostics: kept.take(), title, scale: self.scale, parts, files, monitor, edits: Vec::new() })
+        let (files, mut paper) = (self.files()?, Paper::default());
+        (paper.panels, paper.width_m, paper.scale) = (self.panels.clone(), self.width_m, self.scale);
+        Ok(Report { diagnostics: kept.take(), title, paper, parts, files, monitor, edits: Vec::new() })
     }
 
     fn sort(&self, inputs: Vec<Input>, monitor: &Monitor) -> Result<BTreeMap<Content, Vec<Input>>> {
@@ -122,20 +142,24 @@ impl Job {
         inputs: Vec<Input>,
         tables: Option<&mut Tables>,
         interval: Interval,
+        units: ChosenUnits,
         monitor: Monitor,
     ) -> Result<Box<dyn Subject>> {
         let reading = Reading { skip_unreadable: false, ..self.reading.clone() };
         Ok(match content {
             Content::Sonic => {
                 let cores = tables.as_ref().map(|tables| tables.rocks.clone()).unwrap_or_default();
-                let well =
-                    Well::measure(sonic::Job { inputs, reading, monitor, ..self.sonic.clone() }, cores, interval)?;
+                let job = sonic::Job { inputs, reading, monitor, ..self.sonic.clone() };
+                let every_depth = self.every_depth || self.scale.is_some();
+                let well = Well::measure(job, cores, interval, units.or_given(""), every_depth)?;
                 if let Some(tables) = tables {
                     tables.rocks.insert(0, well.rocks());
                 }
                 Box::new(well)
             }
-            Content::Pulse => Box::new(Series::measure(pulse::Job { inputs, reading, monitor, ..self.pulse.clone() })?),
+            Content::Pulse => {
+                Box::new(Series::measure(pulse::Job { inputs, reading, monitor, ..self.pulse.clone() }, units)?)
+            }
             Content::Strikes => {
                 Box::new(Stations::measure(geophone::Job { inputs, reading, monitor, ..self.geophone.clone() })?)
             }

@@ -1,10 +1,11 @@
 //! The sections of pulses, strikes and gathers.
 
 use super::subject::{Subject, note_inputs, short_name};
+use super::units::ChosenUnits;
 use crate::input::Input;
 use crate::records::Origin;
 use crate::{Result, geophone, pick, pulse};
-use sonolith_report::{Section, View, gathers};
+use sonolith_report::{Section, Units, View, gathers};
 use sonolith_waveform::Shot;
 use std::path::Path;
 
@@ -26,24 +27,26 @@ fn noted(mut section: Section, shots: &[Shot], origins: &[Origin], options: Opti
 pub(super) struct Series {
     job: pulse::Job,
     measured: pulse::Measured,
+    units: Units,
 }
 
 impl Series {
-    pub(super) fn measure(job: pulse::Job) -> Result<Self> {
-        Ok(Self { measured: job.run()?, job })
+    pub(super) fn measure(job: pulse::Job, units: ChosenUnits) -> Result<Self> {
+        let measured = job.run()?;
+        Ok(Self { units: units.or_given(&measured.pressure_unit), measured, job })
     }
 }
 
 impl Subject for Series {
     fn section(&self, options: Option<&str>) -> Result<Section> {
         let pulse::Measured { shots, origins, measurements, .. } = &self.measured;
-        Ok(noted(sonolith_report::pulse::section(shots, measurements), shots, origins, options))
+        Ok(noted(sonolith_report::pulse::section_in(shots, measurements, self.units), shots, origins, options))
     }
 
     fn view(&self, item: usize) -> Result<View> {
         let pulse::Measured { shots, origins, measurements, .. } = &self.measured;
         let alone = origins.iter().filter(|other| other.file == origins[item].file).count() == 1;
-        Ok(sonolith_report::pulse::view(&name(&origins[item], alone), &shots[item], &measurements[item]))
+        Ok(sonolith_report::pulse::view_in(&name(&origins[item], alone), &shots[item], &measurements[item], self.units))
     }
 
     fn trace(&self, item: usize, _slot: usize) -> Option<(&Origin, usize)> {

@@ -1,10 +1,10 @@
 use super::content::Content;
 use super::edit::{Earlier, Edit};
 use super::subject::{Subject, short_name};
-use crate::error::Context;
+use crate::error::{Context, require};
 use crate::output::Staged;
 use crate::{Diagnostic, Error, Monitor, Result};
-use sonolith_report::{Page, Section, View};
+use sonolith_report::{Page, Paper, Section, View};
 use std::path::{Path, PathBuf};
 
 /// A way to keep a report.
@@ -59,7 +59,7 @@ pub struct Report {
     /// What the user should know.
     pub diagnostics: Vec<Diagnostic>,
     pub(super) title: String,
-    pub(super) scale: Option<f64>,
+    pub(super) paper: Paper,
     pub(super) parts: Vec<Part>,
     pub(super) files: Vec<PathBuf>,
     pub(super) monitor: Monitor,
@@ -73,6 +73,11 @@ impl Report {
         self.parts.iter().map(|part| part.content).collect()
     }
 
+    /// The names of the panels and tracks, by which a job chooses among them.
+    pub fn panels(&self) -> Vec<String> {
+        self.page().panels()
+    }
+
     /// Writes a file in the format that its name ends in. It never replaces one of the job's own files, or a recording.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let format = Format::of_path(path.as_ref())?;
@@ -81,14 +86,21 @@ impl Report {
 
     /// The content of such a file.
     pub fn render(&self, format: Format) -> Result<Vec<u8>> {
-        if self.scale.is_some() && format != Format::Pdf {
-            self.monitor.warn("--scale is not used: only a PDF has a size on paper");
+        let Paper { panels, width_m, scale, .. } = &self.paper;
+        if scale.is_some() && format != Format::Pdf {
+            self.monitor.warn("--scale is not used: only a PDF runs over several pages");
         }
+        let is_whole = panels.is_empty() && width_m.is_none();
+        require(is_whole || format != Format::Html, "--panel and --width are for .svg, .png and .pdf")?;
         let mut page = self.page();
+        let known = page.panels();
+        for name in panels {
+            require(known.contains(name), format_args!("--panel: there is no `{name}`, only {}", known.join(", ")))?;
+        }
         Ok(match format {
-            Format::Svg => page.svg()?.into_bytes(),
-            Format::Png => page.png()?,
-            Format::Pdf => page.pdf(self.scale)?,
+            Format::Svg => self.paper.svg(&page)?.into_bytes(),
+            Format::Png => self.paper.png(&page)?,
+            Format::Pdf => self.paper.pdf(&page)?,
             Format::Html => {
                 page.keep_views(|section, item| self.view(section, item))?;
                 page.html().into_bytes()

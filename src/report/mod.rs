@@ -1,5 +1,6 @@
 //! Pages and figures of waveforms, picks and results, and the corrections that a user makes on them.
 
+mod campaign;
 mod content;
 mod edit;
 mod interval;
@@ -9,6 +10,7 @@ mod measured;
 mod sonic;
 mod subject;
 mod tables;
+mod units;
 
 pub use content::Content;
 pub use edit::Edit;

@@ -1,7 +1,7 @@
 //! The section of a logging run.
 
 use super::interval::Interval;
-use super::subject::{Subject, note_inputs, short_name};
+use super::subject::{Subject, note_inputs, short_name, well_header};
 use crate::Result;
 use crate::error::Context;
 use crate::input::Input;
@@ -9,9 +9,12 @@ use crate::sonic::{Job, Log};
 use sonolith_processing::sonic::{Level, Sonic};
 use sonolith_report::rocks::Rocks;
 use sonolith_report::sonic::{self, Strip, Strips};
-use sonolith_report::{Section, View};
+use sonolith_report::{Section, Units, View};
 use std::ops::Range;
 use std::path::Path;
+
+/// Pictures with a row for every depth still have no more than this, which every browser can show.
+const MOST_ROWS: usize = 32_000;
 
 /// A logging run, with the cores to draw on it.
 pub(super) struct Well {
@@ -23,21 +26,40 @@ pub(super) struct Well {
     levels: Vec<Level>,
     strips: Strips,
     cores: Vec<Rocks>,
+    /// The header, and the other logs.
+    about: sonic::Well,
 }
 
 impl Well {
-    pub(super) fn measure(job: Job, cores: Vec<Rocks>, interval: Interval) -> Result<Self> {
+    pub(super) fn measure(
+        mut job: Job,
+        cores: Vec<Rocks>,
+        interval: Interval,
+        units: Units,
+        every_depth: bool,
+    ) -> Result<Self> {
+        if let Some(logs) = &mut job.borehole.logs {
+            logs.is_drawn = true;
+        }
         let uncorrected = job.measure(&job.monitor)?;
         let well = &uncorrected.well;
         let shown = shown_levels(&uncorrected.levels, interval)?;
-        let mut strips = Strips::new(&uncorrected.levels[shown.clone()]);
+        let levels = &uncorrected.levels[shown.clone()];
+        let mut strips = if every_depth { Strips::with_rows(levels, MOST_ROWS) } else { Strips::new(levels) };
         let is_drawn = |level: usize| shown.contains(&level) && strips.shows(level - shown.start);
         let strip = |sonic: &mut Sonic, level: usize, shots: &[_]| match is_drawn(level) {
-            true => strips.strip(&sonic.inspect(shots, &well.choices(level)).1),
+            true => strips.strip(&sonic.gathers(shots, &well.choices(level))),
             false => Strip::default(),
         };
         strips.fill(well.each(strip)?.drain(shown.clone()).collect());
-        let mut well = Self { job, uncorrected, shown, levels: Vec::new(), strips, cores };
+        let mut about = sonic::Well::default();
+        let notes = [&uncorrected.settings[..], &well.logs.notes].concat();
+        (about.header, about.units) = (well_header(&notes), units);
+        about.header.push(("File".into(), short_name(job.inputs[0].name())));
+        about.caliper_m = levels.iter().map(|level| well.logs.caliper.at(level.depth_m?)).collect();
+        about.gamma_ray = levels.iter().map(|level| well.logs.gamma_ray.at(level.depth_m?)).collect();
+        about.gamma_ray_unit.clone_from(&well.logs.gamma_ray_unit);
+        let mut well = Self { job, uncorrected, shown, levels: Vec::new(), strips, cores, about };
         well.correct()?;
         Ok(well)
     }
@@ -80,7 +102,7 @@ fn shown_levels(levels: &[Level], interval: Interval) -> Result<Range<usize>> {
 
 impl Subject for Well {
     fn section(&self, options: Option<&str>) -> Result<Section> {
-        let mut section = sonic::section(&self.levels, Some(&self.strips), &self.cores);
+        let mut section = sonic::section_of(&self.about, &self.levels, Some(&self.strips), &self.cores);
         note_inputs(&mut section, self.job.inputs.iter().map(Input::name), options);
         let flagged = self.levels.iter().filter(|level| !level.flags.is_empty()).count();
         section.note("Depths", format!("{}, of which {flagged} are flagged", self.levels.len()));
@@ -96,7 +118,7 @@ impl Subject for Well {
     }
 
     fn view(&self, item: usize) -> Result<View> {
-        Ok(sonic::view(&self.levels[item], &self.uncorrected.inspect(self.shown.start + item)?))
+        Ok(sonic::view_in(&self.levels[item], &self.uncorrected.inspect(self.shown.start + item)?, self.about.units))
     }
 
     fn drawn_on(&self) -> Option<&Path> {

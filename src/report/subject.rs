@@ -32,12 +32,22 @@ pub(super) fn short_name(file: &Path) -> String {
     file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into_owned()
 }
 
+/// What a log's header says of its well, from the notes of a table or a log, which have the mnemonics of LAS.
+pub(super) fn well_header(notes: &[(String, String)]) -> Vec<(String, String)> {
+    let mut header = Vec::new();
+    for (mnemonic, name) in [("WELL", "Well"), ("FLD", "Field"), ("COMP", "Company")] {
+        let note = notes.iter().find(|(own, value)| own == mnemonic && !value.trim().is_empty());
+        header.extend(note.map(|(_, value)| (name.into(), value.clone())));
+    }
+    header
+}
+
 /// Records a section's files and the options that were given for them.
 pub(super) fn note_inputs<'a>(section: &mut Section, files: impl IntoIterator<Item = &'a Path>, options: Option<&str>) {
     let mut names: Vec<String> = files.into_iter().map(short_name).collect();
     names.dedup();
     section.note("Files", names.join(", "));
     if let Some(options) = options {
-        section.note("Flags", if options.is_empty() { "none" } else { options });
+        section.note("Options", if options.is_empty() { "none" } else { options });
     }
 }

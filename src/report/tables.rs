@@ -1,12 +1,14 @@
 //! Logs and core tables, as the columns that crossplots need.
 
+use super::campaign::Results;
 use super::interval::Interval;
-use super::subject::{Subject, note_inputs, short_name};
+use super::subject::{Subject, note_inputs, short_name, well_header};
+use super::units::ChosenUnits;
 use crate::error::{Context, bail};
 use crate::input::Input;
 use crate::{Monitor, Result, headings};
 use sonolith_report::rocks::{self, Rocks};
-use sonolith_report::{Section, View};
+use sonolith_report::{Section, Units, View};
 use std::path::PathBuf;
 
 /// The columns of a table to draw, each as `COLUMN` or `COLUMN:UNIT`. One that is not given is found by its name. A
@@ -24,22 +26,39 @@ pub struct Columns {
     pub porosity: Option<String>,
     /// Depth.
     pub depth: Option<String>,
+    /// The pressure to draw results against.
+    pub pressure: Option<String>,
 }
 
 pub(super) struct Tables {
     pub(super) rocks: Vec<Rocks>,
+    /// The tables that have pressures.
+    pub(super) results: Option<Results>,
+    units: Units,
     files: Vec<PathBuf>,
     /// Which columns each file gave.
     taken: Vec<String>,
 }
 
 impl Tables {
-    pub(super) fn read(inputs: &[Input], chosen: &Columns, interval: Interval, monitor: &Monitor) -> Result<Self> {
-        let files = inputs.iter().map(|input| input.name().into()).collect();
-        let mut tables = Self { rocks: Vec::new(), files, taken: Vec::new() };
+    pub(super) fn read(
+        inputs: &[Input],
+        chosen: &Columns,
+        interval: Interval,
+        units: ChosenUnits,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (rocks, files, taken) = (Vec::new(), Vec::new(), Vec::new());
+        let mut tables = Self { rocks, results: None, units: units.or_given(""), files, taken };
+        let mut results = Results::new(units, inputs.len() > 1);
         for input in inputs {
             let (file, table) = (input.name(), input.table(None, monitor)?);
+            let has_results = results.add(file, &table, chosen, monitor).with_context(|| file.display().to_string())?;
+            if has_results && chosen.vp.is_none() && matches!(headings::vp().find(&table, None), Ok(None)) {
+                continue;
+            }
             let (mut rocks, mut taken) = (Rocks::new(short_name(file)), Vec::new());
+            rocks.header = well_header(&table.notes);
             for (query, choice, needed, values) in [
                 (headings::vp(), &chosen.vp, true, &mut rocks.vp_m_s),
                 (headings::vs(), &chosen.vs, false, &mut rocks.vs_m_s),
@@ -73,8 +92,10 @@ impl Tables {
                 }
             }
             tables.taken.push(taken.join(", "));
+            tables.files.push(file.into());
             tables.rocks.push(rocks);
         }
+        tables.results = results.finish(chosen)?;
         Ok(tables)
     }
 }
@@ -89,7 +110,7 @@ fn keep_rows(rocks: &mut Rocks, interval: Interval) {
 
 impl Subject for Tables {
     fn section(&self, options: Option<&str>) -> Result<Section> {
-        let mut section = rocks::section(&self.rocks);
+        let mut section = rocks::section_in(&self.rocks, self.units);
         note_inputs(&mut section, self.files.iter().map(PathBuf::as_path), options);
         self.files.iter().zip(&self.taken).for_each(|(file, taken)| section.note(short_name(file), taken));
         Ok(section)

@@ -1,15 +1,18 @@
-//! Caliper and density from a table of other logs, merged by depth.
+//! Caliper, density and gamma ray from a table of other logs, merged by depth.
 
 use crate::error::{Context, bail};
 use crate::input::Input;
 use crate::{Monitor, Result, headings};
 use sonolith_formats::{ColumnError, ColumnQuery, FoundColumn};
-use sonolith_waveform::Table;
 use sonolith_waveform::units::Dimension;
+use sonolith_waveform::{Column, Table};
 
 /// A curve is not interpolated across a gap longer than this, or than three of its own steps.
 const LONGEST_GAP_M: f64 = 1.0;
 const CALIPER: &[&str] = &["hole diameter", "caliper", "cali", "cal", "hcal", "lcal", "hd", "c1", "diameter"];
+/// Total gamma ray comes before that without uranium.
+const GAMMA_RAY: &[&str] =
+    &["gamma ray", "gr", "sgr", "hsgr", "ecgr", "gr edtc", "gam", "gamma", "ngam", "cgr", "hcgr"];
 
 /// A table with caliper and density by depth. A column is chosen as `COLUMN` or `COLUMN:UNIT`, or found by its name.
 #[derive(Debug, Clone)]
@@ -23,25 +26,34 @@ pub struct OtherLogs {
     pub caliper: Option<String>,
     /// Its density column.
     pub density: Option<String>,
+    /// Its column of gamma ray, which only a report draws.
+    pub gamma_ray: Option<String>,
+    /// Whether gamma ray is looked for.
+    pub(crate) is_drawn: bool,
 }
 
 impl OtherLogs {
     /// A table whose columns are found by their names.
     pub fn new(table: impl Into<Input>) -> Self {
-        Self { table: table.into(), depth: None, caliper: None, density: None }
+        Self { table: table.into(), depth: None, caliper: None, density: None, gamma_ray: None, is_drawn: false }
     }
 }
 
 #[derive(Default)]
-pub(super) struct Logs {
-    pub(super) caliper: Curve,
+pub(crate) struct Logs {
+    pub(crate) caliper: Curve,
+    /// In its file's own unit.
+    pub(crate) gamma_ray: Curve,
+    pub(crate) gamma_ray_unit: String,
     pub(super) density: Curve,
+    /// The file's header, which may name the well.
+    pub(crate) notes: Vec<(String, String)>,
     /// Which column served for what.
     pub(super) taken: Vec<(&'static str, String)>,
 }
 
 #[derive(Default)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     /// Depth and value, by depth.
     points: Vec<(f64, f64)>,
     longest_gap_m: f64,
@@ -70,6 +82,16 @@ impl Logs {
         let density = headings::density().with_flag("--log-density");
         let (caliper, density) =
             (curve("LOG_CALIPER", caliper, &logs.caliper)?, curve("LOG_DENSITY", density, &logs.density)?);
+        let (mut gamma_ray, mut gamma_ray_unit) = (Curve::default(), String::new());
+        let found = if logs.is_drawn { find_gamma_ray(&tables, logs.gamma_ray.as_deref()) } else { Ok(None) };
+        if let Some((table, column, unit)) = found.with_context(in_file)? {
+            let depth = depth.require(table, logs.depth.as_deref()).with_context(in_file)?;
+            let point = |(row, depth_m): (usize, &Option<f64>)| depth_m.zip(column.number(row));
+            gamma_ray = Curve::new(depth.values.iter().enumerate().filter_map(point).collect());
+            gamma_ray_unit = unit.into();
+            described.push(format!("`{}` as gamma ray", column.name));
+            taken.push(("LOG_GAMMA_RAY", format!("`{}`", column.name)));
+        }
         if taken.is_empty() {
             bail!(
                 "{}: it has no caliper or density; name their columns with --log-caliper and --log-density",
@@ -77,7 +99,29 @@ impl Logs {
             );
         }
         monitor.note(format!("{}: took {}", in_file(), described.join(", and ")));
-        Ok(Self { caliper, density, taken })
+        let notes = tables.iter().flat_map(|table| table.notes.clone()).collect();
+        Ok(Self { caliper, gamma_ray, gamma_ray_unit, density, notes, taken })
+    }
+}
+
+/// A column of gamma ray with its table and its unit. It has no SI unit, so it is drawn in the one that it states.
+fn find_gamma_ray<'a>(tables: &'a [Table], choice: Option<&str>) -> Result<Option<(&'a Table, &'a Column, &'a str)>> {
+    let plain = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
+    for wanted in choice.as_ref().map_or(GAMMA_RAY, std::slice::from_ref) {
+        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column))) {
+            // A heading may end in its unit, as `GR (gAPI)` and `gr_api` do.
+            let in_api = column.name.rsplit_once('_').filter(|(_, unit)| ["api", "gapi"].contains(&&*plain(unit)));
+            let (stem, unit) = column.name.split_once(['(', '[']).or(in_api).unwrap_or((&column.name, &column.unit));
+            let has_values = (0..column.rows()).any(|row| column.number(row).is_some());
+            if (plain(stem) == plain(wanted) || column.name == *wanted) && has_values {
+                let unit = unit.trim_matches([' ', ')', ']']);
+                return Ok(Some((table, column, if plain(unit).ends_with("api") { "API" } else { unit })));
+            }
+        }
+    }
+    match choice {
+        Some(choice) => bail!("--log-gamma: it has no column `{choice}` with numbers; sonolith info lists its columns"),
+        None => Ok(None),
     }
 }
 
@@ -109,7 +153,7 @@ impl Curve {
         Self { longest_gap_m: steps.get(steps.len() / 2).map_or(0.0, |step| 3.0 * step).max(LONGEST_GAP_M), points }
     }
 
-    pub(super) fn at(&self, depth_m: f64) -> Option<f64> {
+    pub(crate) fn at(&self, depth_m: f64) -> Option<f64> {
         /// Depths in two files differ by their rounding.
         const SAME_M: f64 = 2e-3;
         let next = self.points.partition_point(|(at, _)| *at < depth_m - SAME_M);

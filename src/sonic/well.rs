@@ -61,7 +61,7 @@ pub(crate) struct Well {
     borehole: Borehole,
     overlap: Overlap,
     monitor: Monitor,
-    logs: Logs,
+    pub(crate) logs: Logs,
     zones: zones::Zones,
     pub(crate) crossed_dipoles: bool,
 }

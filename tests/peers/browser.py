@@ -8,6 +8,7 @@ import tempfile
 
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -33,6 +34,13 @@ const share = (axis, value) => (value === null ? 0.5 : (value - axis.range[0]) /
 const across = xs.domain[0] + (xs.domain[1] - xs.domain[0]) * share(xs, x);
 return [box.left + margin.l + across * (box.width - margin.l - margin.r),
         box.bottom - margin.b - share(ys, y) * (box.height - margin.t - margin.b)].map(Math.round);
+"""
+
+# The depths that a log shows, and the scales of its tracks.
+RANGES = """
+const layout = document.querySelector(".whole .plot").layout;
+const scales = Object.keys(layout).filter((name) => name.startsWith("xaxis")).map((name) => layout[name].range);
+return { depths: layout.yaxis.range, scales };
 """
 
 
@@ -143,6 +151,27 @@ def draw_slowness(browser, address, *depths):
     steps["drawn"] = browser.after(lambda: browser.drag(".whole", 1, (200, top), (200, bottom)))
     steps["flagged"] = browser.stepped(lambda: browser.press("f"))
     return steps | browser.seen()
+
+
+def scroll(browser, address, *depths):
+    top, bottom = map(float, depths)
+    browser.open(address)
+
+    def ranges():
+        return browser.driver.execute_script(RANGES)
+
+    def moved(action):
+        before = ranges()
+        action()
+        browser.until(lambda: ranges() != before)
+        return ranges()
+
+    steps = {"whole": ranges(), "zoomed": moved(lambda: browser.drag(".whole", 1, (80, top), (200, bottom)))}
+    wheel = ActionChains(browser.driver).scroll_from_origin(ScrollOrigin(browser.find(".whole .plot"), 0, 0), 0, 100)
+    steps["scrolled"] = moved(wheel.perform)
+    browser.find("input[name=draw]").click()
+    browser.after(lambda: browser.drag(".whole", 1, (150, top + 2), (150, bottom)))
+    return steps | {"edited": ranges()} | browser.seen()
 
 
 def watch(browser, address):

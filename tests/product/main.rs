@@ -1,5 +1,7 @@
-//! The product as a whole: its pages in a real browser, its manual, and its promise to open old recordings.
+//! The product as a whole: its figures, its pages in a real browser, its manual, and its promise to open old recordings.
 
+mod drawing;
+mod figures;
 mod first_release;
 mod manual;
 mod pages;

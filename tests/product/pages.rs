@@ -50,8 +50,8 @@ fn each_kind_of_report_draws_offline_and_keeps_names_as_text() {
         &stations,
     ]));
     let kinds = [
-        (demo.join("sonic.h5"), &["Depth (m)", "Vp/Vs", "Fitted mode", "Moduli", "Offset (m)"][..]),
-        (demo.join("core.h5"), &["Pressure (MPa)", "Velocity (m/s)", "Modulus (GPa)"]),
+        (demo.join("sonic.h5"), &["Depth (m)", "Coherence 0.3", "Vp/Vs", "Fitted mode", "Moduli", "Offset (m)"][..]),
+        (demo.join("core.h5"), &["Pressure (MPa)", "Vp (m/s)", "Poisson's ratio", "Bulk modulus K (GPa)"]),
         (stations, &["The other way", "transverse", hostile]),
         (line, &["Travel times", "Channel"]),
         (cores, &["Hashin", "Gardner", hostile]),
@@ -66,6 +66,8 @@ fn each_kind_of_report_draws_offline_and_keeps_names_as_text() {
         assert!(std::fs::read(demo.join(format!("{n}.png"))).unwrap().starts_with(b"\x89PNG"));
         addresses.push(address(&demo.join(format!("{n}.html"))));
     }
+    let page = std::fs::read_to_string(demo.join("0.html")).unwrap();
+    assert!(page.contains("Plotly Technologies") && page.contains("Permission is hereby granted"));
     let Some(pages) = browse("look", &addresses) else { return };
     addresses.iter().enumerate().for_each(|(n, address)| assert_sound(&pages[n], address));
     assert!(pages[1]["pictures"].as_u64().unwrap() >= 6);
@@ -113,6 +115,44 @@ fn a_slowness_is_drawn_over_a_range_of_depths() {
     let log = table(&[&"sonic", &well]);
     let own: Vec<usize> = (0..log.len()).filter(|n| log[*n]["remark"].contains("Vp is the user's")).collect();
     assert_eq!((own, share(&column(&log, "dtco_us_ft")[18..23], &[200.0; 5], 0.02)), (vec![18, 19, 20, 21, 22], 1.0));
+}
+
+#[test]
+fn the_wheel_scrolls_a_log_in_feet_and_no_zoom_changes_a_track_s_scale() {
+    let (_folder, demo) = with_demo();
+    let well = demo.join("sonic.h5");
+    let view = Serving::start(&mut sonolith(&[&"view", &well, &"--depth-unit", &"ft"]), false);
+    let Some(seen) = browse("scroll", &[view.1.clone(), "3284".into(), "3288".into()]) else { return };
+    assert_sound(&seen, &view.1);
+    let depths = |step: &str| [1, 0].map(|end| seen[step]["depths"][end].as_f64().unwrap());
+    let ([top, bottom], [new_top, new_bottom]) = (depths("zoomed"), depths("scrolled"));
+    assert!((top - 3284.0).abs() < 0.1 && (bottom - 3288.0).abs() < 0.1, "{seen}");
+    assert!(new_top > top + 0.3 && (new_bottom - new_top - (bottom - top)).abs() < 1e-6, "{seen}");
+    assert_eq!(depths("edited"), depths("scrolled"), "an edit keeps the place");
+    for step in ["zoomed", "scrolled"] {
+        assert_eq!(seen[step]["scales"], seen["whole"]["scales"]);
+    }
+    let stroke = &read_csv(&demo.join("sonic.h5.slowness.csv"));
+    assert!((column(stroke, "top_m")[0] - 3286.0 * 0.3048).abs() < 0.02, "{stroke:?}");
+}
+
+#[test]
+fn the_live_page_shows_the_pick_the_pressure_and_the_step() {
+    let (_folder, demo) = with_demo();
+    let (core, last) = (demo.join("core.h5"), table(&[&"pulse", &demo.join("core.h5"), &"--join"]).pop().unwrap());
+    let mut source = sonolith::formats::open(&core, &Default::default()).unwrap();
+    let last_of = |stream| sonolith::formats::shots(source.as_mut(), stream).last().unwrap().unwrap();
+    let section = serde_json::to_value(sonolith_report::live::section(&[0, 1].map(last_of), &[])).unwrap();
+    let header: Vec<(String, String)> = serde_json::from_value(section["figures"][0]["header"].clone()).unwrap();
+    let shown = |name: &str| {
+        let (_, text) = header.iter().find(|(own, _)| own == name).unwrap_or_else(|| panic!("{header:?}"));
+        text.split(' ').next().unwrap().parse::<f64>().unwrap()
+    };
+    for (name, column, unit) in [("Step", "step", 1.0), ("Pressure", "pressure_pa", 1e6), ("P pick", "p_time_s", 1e-6)]
+    {
+        assert!((shown(name) * unit / last[column].parse::<f64>().unwrap() - 1.0).abs() < 0.01, "{header:?}");
+    }
+    assert_eq!(section["figures"][0]["legend"]["keys"][0]["name"], "P pick");
 }
 
 #[test]

@@ -1,11 +1,14 @@
 //! One depth: each gather with its moveouts, its slowness-time map and its dispersion.
 
-use super::strips::{coherence_shade, grid, slowness_ranges, span_s};
-use super::{P, S, STONELEY, US_FT};
-use crate::figure::{BLUE, Colour, Figure, INK, Layer, Panel, Style, spelled};
-use crate::image::{Image, Palette};
+use super::US_FT;
+use super::strips::{grid, slowness_ranges, span_s};
+use crate::colours::{ACCENT, Colour, GREY, INK, P, S, STONELEY};
+use crate::figure::{Figure, Panel, spelled};
+use crate::image::{Image, Palette, coherence_shade};
+use crate::layer::{Layer, Style};
 use crate::page::View;
 use crate::traces::{TimeUnit, level_and_peak, line};
+use crate::units::Units;
 use sonolith_processing::sonic::{Arrival, Detail, Level};
 use sonolith_processing::trace::Trace;
 use sonolith_waveform::{Estimate, Kind};
@@ -18,13 +21,18 @@ type Wave = (&'static str, Colour, Arrival);
 
 /// The view of a level, from the gathers that [`sonolith_processing::sonic::Sonic::inspect`] gave for it.
 pub fn view(level: &Level, details: &[Detail]) -> View {
+    view_in(level, details, Units::default())
+}
+
+/// The same in other units.
+pub fn view_in(level: &Level, details: &[Detail], units: Units) -> View {
     let figure = |detail: &Detail| {
         let dipole = detail.kind == Kind::Dipole;
         let own_stoneley = detail.is_stoneley || !dipole && details.iter().all(|other| !other.is_stoneley);
         let head = !dipole && !detail.is_stoneley;
         let waves = [
-            ("Compressional", P, level.compressional.filter(|_| head)),
-            ("Shear", S, if dipole { level.shear } else { level.refracted_shear.filter(|_| head) }),
+            ("P", P, level.compressional.filter(|_| head)),
+            ("S", S, if dipole { level.shear } else { level.refracted_shear.filter(|_| head) }),
             ("Stoneley", STONELEY, level.stoneley.filter(|_| own_stoneley)),
         ];
         let waves: Vec<Wave> =
@@ -44,7 +52,8 @@ pub fn view(level: &Level, details: &[Detail]) -> View {
         ];
         Figure::new(title, 360, panels.into_iter().flatten())
     };
-    let title = level.depth_m.map_or("No depth".into(), |depth_m| format!("{depth_m:.3} m"));
+    let unit = units.depth;
+    let title = level.depth_m.map_or("No depth".into(), |depth_m| format!("{:.3} {}", depth_m / unit.si, unit.name));
     let mut view = View::new(title, details.iter().map(figure));
     for (name, arrival) in [("Vp", level.compressional), ("Vs", level.shear), ("Stoneley", level.stoneley)] {
         view.state(name, arrival.map(|arrival| spelled(arrival.velocity_m_s(), "m/s")));
@@ -76,7 +85,7 @@ fn gather(detail: &Detail, waves: &[Wave], span_s: [f64; 2], has_head_waves: boo
         let trace = Trace::new(detail.t0_s, detail.dt_s, row.iter().map(|x| f64::from(*x)).collect());
         if let Some(gain) = gain {
             let place = |x: f64| offset_m + (gain * scale * x).clamp(-0.45 * spacing_m, 0.45 * spacing_m);
-            let faint = line(&trace, early_s(*offset_m), MILLISECONDS, 600, crate::figure::SKY, place);
+            let faint = line(&trace, early_s(*offset_m), MILLISECONDS, 600, GREY, place);
             layers.push(Layer { name: format!("Magnified {gain} times"), ..faint });
         }
         layers.push(line(&trace, span_s, MILLISECONDS, 600, INK, |x| offset_m + scale * x));
@@ -103,7 +112,7 @@ fn map(detail: &Detail, waves: &[Wave], span_s: [f64; 2], range: [f64; 2]) -> Op
         (0..MAP_COLUMNS).map(move |column| {
             let time_s = span_s[0] + (span_s[1] - span_s[0]) * (column as f64 + 0.5) / MAP_COLUMNS as f64;
             let at = Some((time_s - map.t0_s) / map.dt_s).filter(|at| *at >= 0.0);
-            coherence_shade(at.and_then(|at| row.get(at as usize).copied()).unwrap_or(0.0))
+            coherence_shade(at.and_then(|at| row.get(at as usize).copied()).map_or(0.0, f64::from))
         })
     });
     let (times, slownesses) = (MILLISECONDS.range(span_s), range.map(|slowness| slowness * US_FT));
@@ -112,10 +121,10 @@ fn map(detail: &Detail, waves: &[Wave], span_s: [f64; 2], range: [f64; 2]) -> Op
         y: [slownesses[1], slownesses[0]],
         columns: MAP_COLUMNS,
         pixels: pixels.collect(),
-        palette: Palette::Blues,
+        palette: Palette::Coherence,
     };
     let picks = waves.iter().map(|(name, colour, found)| {
-        Layer::new(name, Style::Dashed, *colour, times.map(|t| (t, found.slowness_s_m.value * US_FT)))
+        Layer::new(name, Style::Cased, *colour, times.map(|t| (t, found.slowness_s_m.value * US_FT)))
     });
     Some(Panel::new("Window's middle (ms)", SLOWNESS, picks).x_range(times).y_range(slownesses).over(image))
 }
@@ -124,13 +133,13 @@ fn dispersion(detail: &Detail, waves: &[Wave]) -> Panel {
     let sound = || detail.dispersion.iter().filter(|point| point.slowness_s_m.sigma < 0.05 * point.slowness_s_m.value);
     let scaled = |slowness: Estimate| Some(Estimate::new(slowness.value * US_FT, slowness.sigma * US_FT));
     let measured: Vec<_> = sound().map(|point| (point.frequency_hz / 1e3, scaled(point.slowness_s_m))).collect();
-    let mut layers = Vec::from(Layer::estimates("Measured", Style::Points, INK, &measured));
+    let mut layers = Vec::from(Layer::estimates("Measured", INK, &measured));
     let fitted = detail
         .dispersion
         .iter()
         .zip(&detail.fitted_s_m)
         .map(|(point, slowness)| (point.frequency_hz / 1e3, slowness * US_FT));
-    layers.push(Layer::new("Fitted mode", Style::Line, BLUE, fitted));
+    layers.push(Layer::new("Fitted mode", Style::Line, ACCENT, fitted));
     if let (Some((name, colour, found)), Some((last_khz, _))) = (waves.last(), measured.last()) {
         layers.push(Layer::new(
             name,

@@ -1,17 +1,16 @@
 //! The pictures in a log's tracks: for each depth, one row of waveform and one of coherence.
 
-use super::{Depths, US_FT};
-use crate::figure::extent;
-use crate::image::{BLANK, Image, Palette, shade, swing};
+use super::US_FT;
+use super::curves::Depths;
+use crate::axis::extent;
+use crate::image::{BLANK, Image, Palette, coherence_shade, swing};
 use sonolith_processing::sonic::{Detail, Level};
 use sonolith_waveform::Kind;
 
-/// A longer log is thinned to this many rows.
-const MOST_ROWS: usize = 4096;
+/// A longer log is thinned to this many rows, which is more than a screen or a page shows.
+const USUAL_ROWS: usize = 4096;
 const TIMES: usize = 320;
 const SLOWNESSES: usize = 100;
-/// Coherence below this is drawn white.
-const LEAST_COHERENCE: f64 = 0.3;
 
 /// One depth's rows, for the monopole and the dipole.
 #[derive(Debug, Clone, Default)]
@@ -27,7 +26,6 @@ struct Rows {
 /// The scales of a log's pictures, and the rows so far.
 #[derive(Debug, Clone)]
 pub struct Strips {
-    depths: [f64; 2],
     /// The level that each row of the pictures shows, ascending.
     rows: Vec<(usize, Option<usize>)>,
     slownesses_s_m: [[f64; 2]; 2],
@@ -48,8 +46,9 @@ pub(super) fn grid([least, most]: [f64; 2]) -> Vec<f64> {
     (0..SLOWNESSES).map(|n| least + (most - least) * (n as f64 + 0.5) / SLOWNESSES as f64).collect()
 }
 
-pub(super) fn coherence_shade(coherence: f32) -> u8 {
-    shade(((f64::from(coherence) - LEAST_COHERENCE) / (1.0 - LEAST_COHERENCE)).max(0.0).powf(1.5))
+/// The bits of floats that are not negative have their order, and the compiler can vectorise a search among those.
+fn highest(coherences: &[f32]) -> f32 {
+    f32::from_bits(coherences.iter().map(|coherence| coherence.max(0.0).to_bits()).max().unwrap_or(0))
 }
 
 /// The part of a record that waves up to this slowness fill.
@@ -62,11 +61,16 @@ pub(super) fn span_s(detail: &Detail, slowest_s_m: f64) -> [f64; 2] {
 impl Strips {
     /// Scales that suit these levels.
     pub fn new(levels: &[Level]) -> Self {
-        let depths = Depths::of(levels);
+        Self::with_rows(levels, USUAL_ROWS)
+    }
+
+    /// The same for pictures of at most this many rows.
+    pub fn with_rows(levels: &[Level], most_rows: usize) -> Self {
+        let depths = Depths::of(levels, 1.0);
         let [top, bottom] = depths.range();
         // Uneven stations need finer rows than their usual step.
         let steps = (bottom - top) / depths.step;
-        let count = ((steps * if steps < 500.0 { 8.0 } else { 1.0 }).round() as usize).clamp(1, MOST_ROWS);
+        let count = ((steps * if steps < 500.0 { 8.0 } else { 1.0 }).round() as usize).clamp(1, most_rows.max(1));
         let row = |row: usize| {
             let depth = top + (bottom - top) * (row as f64 + 0.5) / count as f64;
             let next = depths.places.partition_point(|place| *place < depth);
@@ -76,12 +80,7 @@ impl Strips {
             let reach = depths.step.max((bottom - top) / count as f64);
             (nearest.unwrap_or(0), nearest.filter(|level| distance(level) <= reach))
         };
-        Self {
-            depths: [top, bottom],
-            rows: (0..count).map(row).collect(),
-            slownesses_s_m: slowness_ranges(levels),
-            strips: Vec::new(),
-        }
+        Self { rows: (0..count).map(row).collect(), slownesses_s_m: slowness_ranges(levels), strips: Vec::new() }
     }
 
     /// Whether a level shows in the pictures at all.
@@ -108,10 +107,12 @@ impl Strips {
             let due = |slowness: f64| {
                 ((1.9 * slowness * detail.offsets_m[0] + 1.5e-3 * n as f64 + 3e-4 - map.t0_s) / map.dt_s) as usize
             };
-            let rows = map.values.rows().into_iter().zip(&grid);
-            let coherence = rows
-                .map(|(row, slowness)| coherence_shade(row.iter().take(due(*slowness)).fold(0.0, |a, b| a.max(*b))));
-            Some(Rows { span_s, wave: wave.collect(), coherence: coherence.collect() })
+            let mut coherence = Vec::with_capacity(SLOWNESSES);
+            for (row, slowness) in map.values.rows().into_iter().zip(&grid) {
+                let row = row.to_slice()?;
+                coherence.push(coherence_shade(highest(&row[..due(*slowness).min(row.len())]).into()));
+            }
+            Some(Rows { span_s, wave: wave.collect(), coherence })
         }))
     }
 
@@ -120,8 +121,8 @@ impl Strips {
         self.strips = strips;
     }
 
-    /// The waveforms and their coherence.
-    pub(super) fn images(&self, dipole: bool) -> Option<[Image; 2]> {
+    /// The waveforms and their coherence, over the levels' range of depths.
+    pub(super) fn images(&self, dipole: bool, depths: [f64; 2]) -> Option<[Image; 2]> {
         let of = |level: usize| self.strips.get(level)?.0[usize::from(dipole)].as_ref();
         let span_s = (0..self.strips.len()).find_map(of)?.span_s;
         let image = |x, columns, palette, row: fn(&Rows) -> &[u8]| {
@@ -129,12 +130,12 @@ impl Strips {
             for (out, (_, level)) in pixels.chunks_mut(columns).zip(&self.rows) {
                 level.and_then(of).into_iter().for_each(|rows| out.copy_from_slice(row(rows)));
             }
-            Image { x, y: self.depths, columns, pixels, palette }
+            Image { x, y: depths, columns, pixels, palette }
         };
         let slownesses = self.slownesses_s_m[usize::from(dipole)].map(|slowness| slowness * US_FT);
         Some([
-            image(span_s.map(|time_s| time_s * 1e3), TIMES, Palette::Greys, |rows| &rows.wave),
-            image(slownesses, SLOWNESSES, Palette::Blues, |rows| &rows.coherence),
+            image(span_s.map(|time_s| time_s * 1e3), TIMES, Palette::Amplitude, |rows| &rows.wave),
+            image(slownesses, SLOWNESSES, Palette::Coherence, |rows| &rows.coherence),
         ])
     }
 }

@@ -12,10 +12,11 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use sonolith::report::{Content, Job, Report};
 use sonolith_waveform::units::Dimension::Length;
+use sonolith_waveform::units::FOOT_M;
 use std::path::{Path, PathBuf};
 
 /// The options that the short help shows.
-const GENERAL: [&str; 4] = ["stream", "no_corrections", "top", "bottom"];
+const GENERAL: [&str; 6] = ["stream", "no_corrections", "top", "bottom", "depth_unit", "pressure_unit"];
 const DENSITY: &str = "density";
 
 #[derive(Args)]
@@ -35,6 +36,23 @@ struct TableOptions {
     /// The column of depth
     #[arg(long, value_name = "COLUMN")]
     depth: Option<String>,
+    /// The column of pressure to draw results against
+    #[arg(long, value_name = "COLUMN")]
+    pressure: Option<String>,
+}
+
+#[derive(Args)]
+struct PressureOptions {
+    /// Draw pressures in this unit, such as psi [default: as given, or MPa]
+    #[arg(long, value_name = "UNIT")]
+    pressure_unit: Option<String>,
+}
+
+#[derive(Args)]
+struct GammaOptions {
+    /// The column of gamma ray in --logs
+    #[arg(long, value_name = "COLUMN", requires = "logs")]
+    log_gamma: Option<String>,
 }
 
 #[derive(Args)]
@@ -45,6 +63,9 @@ struct DepthOptions {
     /// Show logs down to this depth
     #[arg(long, value_name = "DEPTH", value_parser = quantity::any(Length), allow_hyphen_values = true)]
     bottom: Option<f64>,
+    /// Draw depths in m or ft [default: ft if --top or --bottom is in feet, else m]
+    #[arg(long, value_name = "UNIT")]
+    depth_unit: Option<String>,
 }
 
 fn arguments<T: Args>() -> Vec<Arg> {
@@ -54,15 +75,25 @@ fn arguments<T: Args>() -> Vec<Arg> {
 /// Each kind of content, with its heading in the help and the options that apply to it.
 fn sections() -> [(Content, &'static str, Vec<Arg>); 5] {
     [
-        (Content::Pulse, "Pulse transmission", arguments::<PulseOptions>()),
+        (Content::Pulse, "Pulse transmission", [arguments::<PulseOptions>(), arguments::<PressureOptions>()].concat()),
         (
             Content::Sonic,
             "Array sonic",
-            [arguments::<ReadingOptions>(), arguments::<WellOptions>(), arguments::<DepthOptions>()].concat(),
+            [
+                arguments::<ReadingOptions>(),
+                arguments::<WellOptions>(),
+                arguments::<GammaOptions>(),
+                arguments::<DepthOptions>(),
+            ]
+            .concat(),
         ),
         (Content::Strikes, "Geophones", arguments::<ShearOptions>()),
         (Content::Gathers, "Geophones", [arguments::<ReadingOptions>(), arguments::<Picking>()].concat()),
-        (Content::Table, "Tables", [arguments::<TableOptions>(), arguments::<DepthOptions>()].concat()),
+        (
+            Content::Table,
+            "Tables",
+            [arguments::<TableOptions>(), arguments::<DepthOptions>(), arguments::<PressureOptions>()].concat(),
+        ),
     ]
 }
 
@@ -119,11 +150,16 @@ impl PageOptions {
         job.reading = pulse.reading.reading();
         (job.pulse, job.pick.picking) = (pulse.job()?, pulse.picking.options()?);
         job.sonic.borehole = well.borehole()?;
+        if let Some(logs) = &mut job.sonic.borehole.logs {
+            logs.gamma_ray = GammaOptions::from_arg_matches(&self.0)?.log_gamma;
+        }
         job.geophone = ShearOptions::from_arg_matches(&self.0)?.job();
         (job.columns.vp, job.columns.vs) = (table.vp, table.vs);
-        (job.columns.porosity, job.columns.depth) = (table.porosity, table.depth);
+        (job.columns.porosity, job.columns.depth, job.columns.pressure) = (table.porosity, table.depth, table.pressure);
         let depths = DepthOptions::from_arg_matches(&self.0)?;
         (job.top_m, job.bottom_m) = (depths.top, depths.bottom);
+        job.depth_unit = depths.depth_unit.or_else(|| self.has_interval_in_feet().then(|| "ft".into()));
+        job.pressure_unit = PressureOptions::from_arg_matches(&self.0)?.pressure_unit;
         for (content, ..) in sections() {
             let written: Vec<String> = self.given_for(content).iter().flat_map(|arg| self.spell(arg)).collect();
             job.written_settings.insert(content, written.join(" "));
@@ -151,6 +187,12 @@ impl PageOptions {
             )));
         }
         Ok(report)
+    }
+
+    fn has_interval_in_feet(&self) -> bool {
+        let mut written = ["top", "bottom"].into_iter().filter_map(|option| self.0.get_raw(option)).flatten();
+        let unit = |depth: &str| Length.scale(depth.trim_start_matches(|letter: char| !letter.is_alphabetic()));
+        written.any(|depth| unit(&depth.to_string_lossy()) == Some(FOOT_M))
     }
 
     fn density_column(&self) -> Option<&str> {

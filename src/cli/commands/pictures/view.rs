@@ -28,7 +28,8 @@ pub struct View {
 
 impl View {
     pub fn run(self) -> Result<()> {
-        let job = self.options.job(&self.files)?;
+        let mut job = self.options.job(&self.files)?;
+        job.every_depth = true;
         if job.reading.ignore_corrections {
             bail!(WrongCall("view shows and edits the corrections; to see a page without them, use report".into()));
         }

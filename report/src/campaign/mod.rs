@@ -1,0 +1,144 @@
+//! What pulses give along a campaign: velocities, Poisson's ratio, moduli and Q against pressure.
+
+mod curves;
+pub(crate) mod loading;
+
+use crate::colours::{self, Colour, INK};
+use crate::figure::Figure;
+use crate::page::Section;
+use crate::units::Units;
+use curves::Plan;
+use sonolith_processing::pick::Wave;
+use sonolith_waveform::Estimate;
+use std::collections::BTreeMap;
+
+/// What a curve shows. Its values are in SI.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The time of the first break.
+    Time(Wave),
+    /// Length over travel time.
+    Velocity(Wave),
+    /// Poisson's ratio.
+    Poisson,
+    /// The bulk modulus.
+    Bulk,
+    /// The shear modulus.
+    Shear,
+    /// Young's modulus.
+    Young,
+    /// Against a reference.
+    PhaseVelocity(Wave),
+    /// The quality factor.
+    Q(Wave),
+}
+
+/// The panel that a quantity is drawn in. All shear waves share one.
+#[derive(PartialEq)]
+struct Look {
+    figure: &'static str,
+    name: String,
+    label: String,
+    /// The size of its unit in SI.
+    unit: f64,
+}
+
+impl Quantity {
+    /// Its wave, unless it takes two.
+    pub fn wave(self) -> Option<Wave> {
+        match self {
+            Self::Time(wave) | Self::Velocity(wave) | Self::PhaseVelocity(wave) | Self::Q(wave) => Some(wave),
+            _ => None,
+        }
+    }
+
+    fn colour(self) -> Colour {
+        match self {
+            Self::Bulk => colours::BULK,
+            Self::Shear => colours::SHEAR,
+            Self::Young => colours::YOUNG,
+            _ => self.wave().map_or(INK, colours::of_wave),
+        }
+    }
+
+    fn look(self) -> Look {
+        let (w, wave) = if self.wave() == Some(Wave::P) { ("p", "P") } else { ("s", "S") };
+        let (figure, name, label, unit) = match self {
+            Self::Time(_) => ("First breaks", format!("{w}-time"), format!("{wave} time (µs)"), 1e-6),
+            Self::Velocity(_) => ("Velocities", format!("v{w}"), format!("V{w} (m/s)"), 1.0),
+            Self::Poisson => ("Velocities", "poisson".into(), "Poisson's ratio".into(), 1.0),
+            Self::Bulk => ("Moduli", "k".into(), "Bulk modulus K (GPa)".into(), 1e9),
+            Self::Shear => ("Moduli", "mu".into(), "Shear modulus µ (GPa)".into(), 1e9),
+            Self::Young => ("Moduli", "e".into(), "Young's modulus E (GPa)".into(), 1e9),
+            Self::PhaseVelocity(_) => {
+                ("Phase and Q", format!("{w}-phase"), format!("{wave} phase velocity (m/s)"), 1.0)
+            }
+            Self::Q(_) => ("Phase and Q", format!("q{w}"), format!("Q{w}"), 1.0),
+        };
+        Look { figure, name, label, unit }
+    }
+}
+
+/// What was measured at one step.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// Points of one name are joined, in the order in which they were added.
+    pub sample: String,
+    /// Unless every point has one, they are drawn in their order.
+    pub pressure_pa: Option<f64>,
+    /// Nothing where it could not be measured. A sigma of zero draws no bar.
+    pub value: Option<Estimate>,
+    /// Whether it is in doubt.
+    pub is_flagged: bool,
+}
+
+impl Point {
+    /// A point that is not in doubt.
+    pub fn new(sample: &str, pressure_pa: Option<f64>, value: Option<Estimate>) -> Self {
+        Self { sample: sample.into(), pressure_pa, value, is_flagged: false }
+    }
+
+    /// Whether a step's flag, or a part of one, doubts its values. Two parts only say why there are no moduli.
+    pub fn is_doubted_by(flag: &str) -> bool {
+        flag.split("; ").any(|part| !["", "no density given", "moduli need both P and S"].contains(&part))
+    }
+}
+
+/// The points of each quantity.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Campaign(BTreeMap<Quantity, Vec<Point>>);
+
+impl Campaign {
+    /// Adds a point after those of the same quantity.
+    pub fn push(&mut self, quantity: Quantity, point: Point) {
+        self.0.entry(quantity).or_default().push(point);
+    }
+
+    /// Whether it has no value to draw.
+    pub fn is_empty(&self) -> bool {
+        self.0.values().flatten().all(|point| point.value.is_none())
+    }
+
+    /// Its figures, as a section of their own.
+    pub fn section(&self, units: Units) -> Section {
+        Section::new("Against pressure", "row", self.figures(units), Vec::new())
+    }
+
+    /// Each quantity has a panel, so that its scale shows its change.
+    pub(crate) fn figures(&self, units: Units) -> Vec<Option<Figure>> {
+        let plan = Plan::new(self, units);
+        let has_value = |(_, points): &(&Quantity, &Vec<Point>)| points.iter().any(|point| point.value.is_some());
+        let curves: Vec<_> =
+            self.0.iter().filter(has_value).map(|(quantity, points)| (*quantity, &points[..])).collect();
+        let mut figures = Vec::new();
+        for row in curves.chunk_by(|a, b| a.0.look().figure == b.0.look().figure) {
+            let panels = row.chunk_by(|a, b| a.0.look() == b.0.look()).map(|curves| plan.panel(curves));
+            let mut values = row.iter().flat_map(|(_, points)| *points).filter_map(|point| point.value);
+            let bars = if values.any(|value| value.sigma > 0.0) { ", with bars of one sigma" } else { "" };
+            figures.push(plan.figure(format!("{}{bars}", row[0].0.look().figure), panels));
+        }
+        figures
+    }
+}

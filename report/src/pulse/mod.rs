@@ -1,0 +1,66 @@
+//! Pulse transmission: a series with its picks and results, and one record with its spectral ratio.
+
+mod record;
+mod waterfalls;
+
+pub(crate) use record::amplitude_label;
+pub use record::{view, view_in};
+
+use crate::campaign::{Campaign, Point, Quantity};
+use crate::page::{Item, Section};
+use crate::units::Units;
+use sonolith_processing::pulse::{self, DIRECTION, Measurement, SAMPLE};
+use sonolith_waveform::{Estimate, Shot, fact};
+
+/// The series. `rows` has a measurement for each shot.
+pub fn section(shots: &[Shot], rows: &[Measurement]) -> Section {
+    section_in(shots, rows, Units::default())
+}
+
+/// The same in other units.
+pub fn section_in(shots: &[Shot], rows: &[Measurement], units: Units) -> Section {
+    let figures = waterfalls::figures(shots, rows, units).into_iter().chain(results(shots, rows).figures(units));
+    let items = rows.iter().zip(1u32..).map(|(row, n)| Item(n.into(), row.flags.join("; "))).collect();
+    Section::new("Pulse transmission", "record", figures, items)
+}
+
+/// A fact that names something, though it may be stored as a number.
+pub(crate) fn label(shot: &Shot, name: &str) -> Option<String> {
+    shot.text(name).map(String::from).or_else(|| Some(shot.number(name)?.to_string()))
+}
+
+/// A shot's sample and direction.
+fn sample_name(shot: &Shot) -> String {
+    [SAMPLE, DIRECTION].into_iter().filter_map(|name| label(shot, name)).collect::<Vec<_>>().join(", ")
+}
+
+fn results(shots: &[Shot], rows: &[Measurement]) -> Campaign {
+    let mut campaign = Campaign::default();
+    let has_velocity = rows.iter().any(|row| row.velocity_m_s.is_some());
+    for (shot, row) in shots.iter().zip(rows) {
+        let (sample, pressure_pa) = (sample_name(shot), shot.number(fact::PRESSURE_PA));
+        let point = |value, is_flagged| Point { is_flagged, ..Point::new(&sample, pressure_pa, value) };
+        let (is_flagged, ratio) = (!row.flags.is_empty(), row.ratio.as_ref());
+        if has_velocity {
+            campaign.push(Quantity::Velocity(row.wave), point(row.velocity_m_s, is_flagged));
+        } else {
+            let time_s = row.pick.time_s.map(|time_s| Estimate::new(time_s, row.pick.sigma_s.unwrap_or(0.0)));
+            campaign.push(Quantity::Time(row.wave), point(time_s, !row.pick.flags.is_empty()));
+        }
+        campaign.push(Quantity::PhaseVelocity(row.wave), point(ratio.map(|r| r.phase_velocity_m_s), is_flagged));
+        campaign.push(Quantity::Q(row.wave), point(ratio.and_then(|ratio| ratio.q), is_flagged));
+    }
+    for step in pulse::steps(shots, rows).into_iter().filter(|step| step.shots.len() > 1) {
+        let sample = step.shots.values().next().map(|shot| sample_name(&shots[*shot])).unwrap_or_default();
+        let is_flagged = step.flags.iter().any(|flag| Point::is_doubted_by(flag));
+        for (quantity, value) in [
+            (Quantity::Poisson, step.poisson),
+            (Quantity::Bulk, step.moduli.map(|moduli| moduli.k_pa.into())),
+            (Quantity::Shear, step.moduli.map(|moduli| moduli.mu_pa.into())),
+            (Quantity::Young, step.moduli.map(|moduli| moduli.e_pa.into())),
+        ] {
+            campaign.push(quantity, Point { is_flagged, ..Point::new(&sample, step.pressure_pa, value) });
+        }
+    }
+    campaign
+}

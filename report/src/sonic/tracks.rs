@@ -1,0 +1,127 @@
+//! The tracks of a log, from left to right.
+
+use super::curves::Curves;
+use super::{Strips, US_FT, Well};
+use crate::axis::extent;
+use crate::colours::{self, INK, P, S, S2, STONELEY};
+use crate::figure::{Panel, Role};
+use crate::layer::{Layer, Style};
+use crate::rocks::Rocks;
+use crate::units::Units;
+use sonolith_processing::sonic::{Arrival, Level};
+use sonolith_waveform::units::FOOT_M;
+
+const INCH_M: f64 = FOOT_M / 12.0;
+const PA_PER_GPA: f64 = 1e9;
+/// The customary scales of slowness end at 40 us/ft, and begin a number of hundreds above that.
+const FASTEST_US_FT: f64 = 40.0;
+/// The customary scale of gamma ray is 0 to 150 API units.
+const USUAL_GAMMA_RAY: f64 = 150.0;
+/// That of the caliper is 6 to 16 inches.
+const USUAL_CALIPER_IN: [f64; 2] = [6.0, 16.0];
+
+fn slowness(arrival: Option<Arrival>) -> Option<f64> {
+    Some(arrival?.slowness_s_m.value * US_FT)
+}
+
+pub(super) fn of_hole(curves: &Curves, well: &Well) -> [Panel; 2] {
+    let unit = &well.gamma_ray_unit;
+    let label = if unit.is_empty() { "Gamma ray".into() } else { format!("Gamma ray\n({unit})") };
+    let gamma_ray = curves.line_through("", colours::GAMMA_RAY, well.gamma_ray.iter().copied());
+    let mut gamma_ray = curves.track("gamma", &label, [gamma_ray]).ruled().weight(0.9);
+    let highest = extent(well.gamma_ray.iter().flatten().copied()).map_or(0.0, |[_, highest]| highest);
+    // On that scale, the low counts of clean carbonate would be a straight line.
+    if unit.to_lowercase().ends_with("api") && (USUAL_GAMMA_RAY / 3.0..=USUAL_GAMMA_RAY).contains(&highest) {
+        gamma_ray.x.rule([0.0, USUAL_GAMMA_RAY], USUAL_GAMMA_RAY / 6.0);
+    }
+    let diameters_in = well.caliper_m.iter().map(|diameter_m| Some((*diameter_m)? / INCH_M));
+    let caliper = curves.line_through("", INK, diameters_in.clone());
+    let mut caliper = curves.track("caliper", "Caliper\n(in)", [caliper]).ruled().weight(0.7);
+    if diameters_in.flatten().all(|inches| (USUAL_CALIPER_IN[0]..=USUAL_CALIPER_IN[1]).contains(&inches)) {
+        caliper.x.rule(USUAL_CALIPER_IN, 2.0);
+    }
+    [gamma_ray, caliper]
+}
+
+pub(super) fn of_waveforms(curves: &Curves, strips: &Strips) -> Vec<Panel> {
+    let mut tracks = Vec::new();
+    for (is_dipole, source) in [(false, "Monopole"), (true, "Dipole")] {
+        let Some([waves, coherence]) = strips.images(is_dipole, curves.depths.range()) else { continue };
+        let track = curves.track(source, &format!("{source}\ntime (ms)"), []);
+        tracks.push(track.x_range(waves.x).over(waves).weight(1.25));
+        let picks = if is_dipole {
+            vec![curves.line("S", S, |level| slowness(level.shear))]
+        } else {
+            vec![
+                curves.line("P", P, |level| slowness(level.compressional)),
+                curves.line("S", S, |level| slowness(level.refracted_shear.and(level.shear))),
+            ]
+        };
+        let picks = picks.into_iter().map(|line| Layer { style: Style::Cased, ..line });
+        let track = curves.track(&format!("{source}-coherence"), &format!("{source} coherence\n(µs/ft)"), picks);
+        let role = Role::Draw { us_m_per_unit: FOOT_M.recip() };
+        tracks.push(track.x_range(coherence.x).over(coherence).weight(1.4).role(role));
+    }
+    tracks
+}
+
+/// Puts a track of slownesses in us/ft on the customary reversed scale, so that faster rock lies to the right.
+pub(crate) fn slowness_track(mut track: Panel) -> Panel {
+    let values = track.layers.iter().flat_map(Layer::points).map(|(slowness, _)| slowness);
+    let [fastest, slowest] = extent(values).unwrap_or_default();
+    let right = if fastest < FASTEST_US_FT { 0.0 } else { FASTEST_US_FT };
+    let hundreds = ((slowest - right) / 100.0).ceil().max(1.0);
+    match hundreds {
+        ..=2.0 => track.x.rule([right + 100.0 * hundreds, right], 25.0 * hundreds),
+        ..=8.0 => track.x.rule([right + 200.0 * (0.5 * hundreds).ceil(), right], 100.0),
+        _ => {
+            track.x.rule_around([0.0, slowest]);
+            track.x.range.reverse();
+        }
+    }
+    track.x.label = "Slowness\n(µs/ft)".into();
+    track.named("slowness")
+}
+
+pub(super) fn of_results(curves: &Curves, cores: &[Rocks], units: Units) -> [Panel; 6] {
+    let slownesses = [
+        curves.line("Stoneley", STONELEY, |level| slowness(level.stoneley)),
+        curves.line("Slow S", S2, |level| Some(US_FT / level.anisotropy?.slow_m_s.value)),
+        curves.line("P", P, |level| slowness(level.compressional)),
+        curves.line("S", S, |level| slowness(level.shear)),
+    ];
+    let vp = |level: &Level| Some(level.compressional?.velocity_m_s());
+    let vs = |level: &Level| Some(level.shear?.velocity_m_s());
+    let mut velocities =
+        vec![curves.line("P", P, |level| Some(vp(level)?.value)), curves.line("S", S, |level| Some(vs(level)?.value))];
+    for (n, cores) in cores.iter().enumerate() {
+        velocities.extend(cores.by_depth(n, units));
+    }
+    let velocities = curves.track("velocity", "Velocity ± 2σ\n(m/s)", velocities).ruled();
+    let ratio = curves.line("", INK, |level| Some(slowness(level.shear)? / slowness(level.compressional)?));
+    let azimuth = curves.line("", INK, |level| level.anisotropy?.fast_azimuth_deg);
+    let mut azimuth = curves.track("azimuth", "Fast shear\n(degrees)", [azimuth]);
+    azimuth.x.rule([0.0, 180.0], 45.0);
+    let quality =
+        [curves.line("P", P, |level| Some(level.qp?.value)), curves.line("S", S, |level| Some(level.qs?.value))];
+    let moduli = [
+        curves.line("K", colours::BULK, |level| Some(level.moduli()?.k_pa.value / PA_PER_GPA)),
+        curves.line("µ", colours::SHEAR, |level| Some(level.moduli()?.mu_pa.value / PA_PER_GPA)),
+        curves.line("E", colours::YOUNG, |level| Some(level.moduli()?.e_pa.value / PA_PER_GPA)),
+    ];
+    [
+        slowness_track(curves.track("", "", slownesses)).weight(1.6),
+        velocities.behind([curves.band(P, vp), curves.band(S, vs)]).weight(1.4),
+        curves.track("vp-vs", "Vp/Vs", [ratio]).ruled().weight(0.75),
+        azimuth.weight(0.75),
+        curves.track("q", "Q", quality).ruled().weight(0.8),
+        curves.track("moduli", "Moduli\n(GPa)", moduli).ruled().weight(1.2),
+    ]
+}
+
+/// Remarks are not drawn. Most levels have one, and they would hide the flags.
+pub(super) fn of_flags(curves: &Curves) -> Panel {
+    let mut track = curves.track("flags", "Flag", [curves.blocks(INK, |level| !level.flags.is_empty())]);
+    track.x.ticks = Some(Vec::new());
+    track.x_range([0.0, 1.0]).weight(0.3)
+}

@@ -1,0 +1,169 @@
+//! Tables of results, to be drawn against pressure.
+
+use super::subject::{Subject, note_inputs, short_name};
+use super::tables::Columns;
+use super::units::ChosenUnits;
+use crate::error::{bail, ensure};
+use crate::input::cell;
+use crate::{Monitor, Result, headings};
+use sonolith_formats::{ColumnError, ColumnQuery};
+use sonolith_processing::pick::Wave;
+use sonolith_report::campaign::{Campaign, Point, Quantity};
+use sonolith_report::{Section, View};
+use sonolith_waveform::units::Dimension::{Pressure, Time, Velocity};
+use sonolith_waveform::{Column, Estimate, Table};
+use std::path::{Path, PathBuf};
+
+/// A value or a gap for each row.
+type Values = Vec<Option<Estimate>>;
+
+const WAVES: [Wave; 4] = [Wave::P, Wave::S, Wave::S1, Wave::S2];
+const MODULI: [(Quantity, &[&str]); 3] = [
+    (Quantity::Bulk, &["bulk modulus", "k"]),
+    (Quantity::Shear, &["shear modulus", "mu"]),
+    (Quantity::Young, &["Young's modulus", "e"]),
+];
+
+pub(super) struct Results {
+    campaign: Campaign,
+    units: ChosenUnits,
+    /// That of the first table.
+    pressure_unit: Option<String>,
+    /// Whether a sample's name includes its file's, since there are several.
+    names_files: bool,
+    files: Vec<PathBuf>,
+}
+
+impl Results {
+    pub(super) fn new(units: ChosenUnits, names_files: bool) -> Self {
+        Self { campaign: Campaign::default(), units, pressure_unit: None, names_files, files: Vec::new() }
+    }
+
+    /// Takes a table's results if it has pressures, and says whether it did.
+    pub(super) fn add(&mut self, file: &Path, table: &Table, chosen: &Columns, monitor: &Monitor) -> Result<bool> {
+        let labels = ["sample", "direction"].map(|name| column(table, name));
+        // The pressures of a log are along a well, and are no series on one rock.
+        let is_log = labels[0].is_none() && !matches!(headings::depth().find(table, None), Ok(None));
+        let warn = |error| monitor.warn(format_args!("{}: not drawn against pressure: {error}", file.display()));
+        let query = ColumnQuery::new("pressure", "--pressure", headings::PRESSURE, Pressure);
+        let pressures = match (query.find(table, chosen.pressure.as_deref()), &chosen.pressure) {
+            (_, None) if is_log => None,
+            (Ok(found), _) => found,
+            (Err(error), Some(_)) if !self.names_files => return Err(error.into()),
+            (Err(error), _) => {
+                warn(error);
+                None
+            }
+        };
+        let Some(pressures) = pressures.filter(|found| found.values.iter().any(Option::is_some)) else {
+            return Ok(false);
+        };
+
+        let (waves, flags) = (column(table, "wave"), column(table, "flag"));
+        let by_record = waves.and_then(|_| by_record(table).map_err(&warn).ok()).filter(|curves| !curves.is_empty());
+        let waves = waves.filter(|_| by_record.is_some());
+        let curves = by_record.unwrap_or_else(|| by_step(table, chosen, warn));
+        for (row, pressure_pa) in pressures.values.iter().enumerate().filter(|(_, pressure_pa)| pressure_pa.is_some()) {
+            let text = |column: Option<&Column>| column.map(|column| cell(column, row)).unwrap_or_default();
+            let mut names = Vec::from_iter(self.names_files.then(|| short_name(file)));
+            names.extend(labels.map(text).into_iter().filter(|label| !label.is_empty()));
+            let wave = Wave::from_name(&text(waves));
+            for (quantity, values) in curves.iter().filter(|(own, _)| waves.is_none() || own.wave() == wave) {
+                let mut point = Point::new(&names.join(", "), *pressure_pa, values[row]);
+                point.is_flagged = text(flags).split("; ").any(|part| doubts(part, *quantity));
+                self.campaign.push(*quantity, point);
+            }
+        }
+        self.pressure_unit.get_or_insert(pressures.unit);
+        self.files.push(file.into());
+        Ok(curves.iter().any(|(_, values)| values.iter().any(Option::is_some)))
+    }
+
+    /// Nothing if there is nothing to draw.
+    pub(super) fn finish(self, chosen: &Columns) -> Result<Option<Self>> {
+        let is_empty = self.campaign.is_empty();
+        ensure!(!is_empty || chosen.pressure.is_none(), "--pressure: no row has both that pressure and a result");
+        Ok((!is_empty).then_some(self))
+    }
+}
+
+/// A part of a step's flag that names a wave says nothing of the other waves.
+fn doubts(part: &str, quantity: Quantity) -> bool {
+    let named = part.split_once(": ").and_then(|(name, _)| Wave::from_name(name));
+    match (named, quantity.wave()) {
+        (Some(named), Some(own)) => named == own || own == Wave::S && named != Wave::P,
+        _ => Point::is_doubted_by(part),
+    }
+}
+
+fn column<'a>(table: &'a Table, name: &str) -> Option<&'a Column> {
+    table.columns.iter().find(|column| column.name.trim().eq_ignore_ascii_case(name))
+}
+
+fn estimates(table: &Table, query: ColumnQuery<'_>, choice: Option<&str>) -> Result<Option<Values>, ColumnError> {
+    let Some(found) = query.find(table, choice)? else { return Ok(None) };
+    let sigmas = query.sigma(table, &found)?.map_or_else(|| vec![None; table.rows()], |sigmas| sigmas.values);
+    let estimate = |(value, sigma): (Option<f64>, Option<f64>)| Some(Estimate::new(value?, sigma.unwrap_or(0.0)));
+    Ok(Some(found.values.into_iter().zip(sigmas).map(estimate).collect()))
+}
+
+/// A quantity with no unit, under the heading that sonolith gives it.
+fn ratios(table: &Table, name: &str) -> Option<Values> {
+    let (values, sigmas) = (column(table, name)?, column(table, &format!("{name}_sigma")));
+    let sigma = |row| sigmas.and_then(|sigmas| sigmas.number(row)).unwrap_or(0.0);
+    Some((0..table.rows()).map(|row| Some(Estimate::new(values.number(row)?, sigma(row)))).collect())
+}
+
+/// A column that cannot be read is left out, since the table may be meant for crossplots.
+fn by_step(table: &Table, chosen: &Columns, warn: impl Fn(ColumnError)) -> Vec<(Quantity, Values)> {
+    let read = |query, choice: Option<&str>| estimates(table, query, choice).map_err(&warn).ok().flatten();
+    let mut curves = vec![(Quantity::Velocity(Wave::P), read(headings::vp(), chosen.vp.as_deref()))];
+    let first = read(ColumnQuery::new("S1 velocity", "", &["vs1"], Velocity), None);
+    let second = read(ColumnQuery::new("S2 velocity", "", &["vs2"], Velocity), None);
+    // Vs is then only their mean.
+    if chosen.vs.is_none() && first.is_some() && second.is_some() {
+        curves.extend([(Quantity::Velocity(Wave::S1), first), (Quantity::Velocity(Wave::S2), second)]);
+    } else {
+        curves.push((Quantity::Velocity(Wave::S), read(headings::vs(), chosen.vs.as_deref())));
+    }
+    curves.push((Quantity::Poisson, ratios(table, "poisson")));
+    for (quantity, names) in MODULI {
+        curves.push((quantity, read(ColumnQuery::new(names[0], "", names, Pressure), None)));
+    }
+    for wave in WAVES {
+        curves.push((Quantity::Q(wave), ratios(table, &format!("q{}", wave.name()))));
+    }
+    curves.into_iter().filter_map(|(quantity, values)| Some((quantity, values?))).collect()
+}
+
+/// Each column serves every wave, in the rows that name it.
+fn by_record(table: &Table) -> Result<Vec<(Quantity, Values)>, ColumnError> {
+    let find = |names: &[&str], dimension| estimates(table, ColumnQuery::new(names[0], "", names, dimension), None);
+    let velocities = find(&["velocity"], Velocity)?.filter(|values| values.iter().any(Option::is_some));
+    let times = if velocities.is_none() { find(&["time"], Time)? } else { None };
+    let (phase_velocities, qs) = (find(&["phase velocity"], Velocity)?, ratios(table, "q"));
+    let mut curves = Vec::new();
+    for wave in WAVES {
+        for (quantity, values) in [
+            (Quantity::Velocity(wave), &velocities),
+            (Quantity::Time(wave), &times),
+            (Quantity::PhaseVelocity(wave), &phase_velocities),
+            (Quantity::Q(wave), &qs),
+        ] {
+            curves.extend(values.clone().map(|values| (quantity, values)));
+        }
+    }
+    Ok(curves)
+}
+
+impl Subject for Results {
+    fn section(&self, options: Option<&str>) -> Result<Section> {
+        let mut section = self.campaign.section(self.units.or_given(self.pressure_unit.as_deref().unwrap_or_default()));
+        note_inputs(&mut section, self.files.iter().map(PathBuf::as_path), options);
+        Ok(section)
+    }
+
+    fn view(&self, _item: usize) -> Result<View> {
+        bail!("a table has no items")
+    }
+}
