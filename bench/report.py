@@ -1,0 +1,45 @@
+"""A report on 10,000 depths, beside the time that `sonic` takes on them."""
+
+import resource
+import tempfile
+from pathlib import Path
+
+from sonic import lengthen
+from timing import once, recording
+
+# The quickest well to measure, so that drawing weighs the most.
+WELL = "synthetic/slow-chalk"
+RUNS = 5
+MOST_RATIO = 2.0
+
+
+def timed(*arguments: object) -> tuple[float, float]:
+    """Wall and processor seconds of one run."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    wall, _ = once(*arguments)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        well = Path(folder) / "well.h5"
+        depths = lengthen(recording(WELL), well, 80)
+        jobs: dict[str, list[object]] = {"sonic": ["sonic", well, "-o", well.with_suffix(".csv")]}
+        for extension in ("html", "svg", "png", "pdf"):
+            jobs[extension] = ["report", well, "-o", well.with_suffix(f".{extension}")]
+        jobs["pdf at 1:200"] = [*jobs["pdf"], "--scale", "1:200"]
+        # The jobs take turns, so that a busy spell of the machine slows them all.
+        rounds = [{name: timed(*arguments) for name, arguments in jobs.items()} for _ in range(RUNS)]
+    best = {name: [min(times[name][kind] for times in rounds) for kind in (0, 1)] for name in jobs}
+    sonic_wall, sonic_processor = best.pop("sonic")
+    print(f"sonic, {depths} depths: {sonic_wall:.2f} s, and {sonic_processor:.2f} s of processor time")
+    for name, (wall, processor) in best.items():
+        ratios = f"{wall / sonic_wall:.2f} times sonic's; in processor time {processor / sonic_processor:.2f} times"
+        print(f"  {name}: {wall:.2f} s, {ratios}")
+    if best["html"][0] > MOST_RATIO * sonic_wall:
+        raise SystemExit(f"the page takes over {MOST_RATIO} times as long as sonic")
+
+
+if __name__ == "__main__":
+    main()
