@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import glob
+import io
 import numbers
 import os
 from collections import Counter
@@ -140,6 +141,8 @@ def _is_length(value: object) -> bool:
 def _flattened(given: Any) -> list[Any]:
     if isinstance(given, set | frozenset):
         raise TypeError("the order of the inputs counts, and a set has none; give a list")
+    if isinstance(given, io.IOBase):
+        raise TypeError("an open file cannot be read; give its path")
     is_one = is_path(given) or isinstance(given, Stream) or _obspy.is_obspy(given) or _is_array(given)
     if is_one or _tables.is_table(given) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         return [given]

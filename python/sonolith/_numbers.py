@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 def real_array(value: Any, name: str) -> NDArray[Any]:
     """An array of integers or floats, not copied if it need not be. A masked value or `None` becomes NaN."""
+    # NumPy would drop the masks and the units of the arrays in a list.
+    if isinstance(value, list | tuple) and not set(map(type, value)) <= {int, float}:
+        value = [item if isinstance(item, np.generic | None) else real_array(item, name) for item in value]
     # NumPy would strip the unit from a quantity of pint, unyt or astropy, whatever that unit was.
     if hasattr(type(value), "to") and (hasattr(value, "units") or hasattr(value, "unit")):
         raise TypeError(f"{name} has a unit of its own; convert it, and give the plain numbers")

@@ -80,6 +80,8 @@ class Result:
         return self.columns
 
     def __getitem__(self, name: str) -> NDArray[Any]:
+        if not isinstance(name, str):
+            raise TypeError("a result is indexed by one column's name; to choose rows or columns, use to_pandas()")
         for column in self._table.columns:
             if column.name == name:
                 array = _array(column).reshape(self.shape)
@@ -133,7 +135,7 @@ class Result:
     def figure(self, **options: Any) -> Figure:
         """The figure that `sonolith report` draws. The waveforms are read again for it.
 
-        It takes the keywords of `report` that say how to draw, such as `top="402m"`, `bottom_m=415` or `scale="1:200"`.
+        It takes the keywords of `report` that say how to draw, such as `top="402m"`, `panel="vp"` or `scale="1:200"`.
         """
         if not options and self._usual_figure is not None:
             return self._usual_figure

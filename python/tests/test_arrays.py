@@ -63,6 +63,8 @@ def test_a_masked_sample_is_a_missing_one(streams):
     masked[3], holed[3] = np.ma.masked, np.nan
     logs = [sonolith.sonic(Stream(array, "monopole", **monopole.facts)) for array in (masked, holed)]
     assert_same(*logs)
+    listed = Stream([list(shot) for shot in masked], "monopole", **monopole.facts)
+    np.testing.assert_array_equal(listed.waveforms, holed)
     assert np.isnan(logs[0]["vp_m_s"][3]) and logs[0]["flag"][3] and np.isfinite(logs[0]["vp_m_s"][5])
 
 

@@ -67,6 +67,8 @@ def test_paths_come_in_any_form():
     assert list(sonolith.pick("--odd [1].csv")["file"]) == ["--odd [1].csv"]
     with pytest.raises(TypeError, match="order"):
         sonolith.pick(set(P_FILES))
+    with open(P_FILES[0]) as opened, pytest.raises(TypeError, match="its path"):
+        sonolith.pick(opened)
 
 
 def test_standards_in_memory_give_the_delay():

@@ -5,6 +5,7 @@ import inspect
 import re
 import runpy
 
+import numpy as np
 import pytest
 from conftest import CORE, ROOT, WELL, program, pulse_at
 
@@ -110,6 +111,8 @@ def test_a_quantity_with_its_own_unit_is_not_stripped():
         sonolith.pulse(pulse_at(1e-5), dt_s=20e-9, length_m=40 * units.mm)
     with pytest.raises(TypeError, match="unit of its own"):
         sonolith.moduli(vp_m_s=[14000, 15000] * units("ft/s"), vs_m_s=2000, density_kg_m3=2400)
+    with pytest.raises(TypeError, match="unit of its own"):
+        sonolith.Stream(np.ones((2, 99)), dt_s=1e-5, offset_m=[9 * units.ft, 10 * units.ft])
 
 
 def test_bad_files_raise_what_python_would():

@@ -25,6 +25,8 @@ def test_a_dataframe_is_a_copy_and_a_column_cannot_be_changed(log):
         log["vs_m_s"][0] = 0
     with pytest.raises(KeyError, match="vs_m_s"):
         log["vs"]
+    with pytest.raises(TypeError, match="to_pandas"):
+        log[log["vs_m_s"] > 0]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "las", "txt"])
