@@ -1,5 +1,6 @@
 """A log from arrays in memory, through the Python package, beside the program on a file of the same arrays."""
 
+import os
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +15,11 @@ RUNS = 7
 BAR = 1.2
 
 
+def childrens_processor_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         file, log = Path(folder) / "long.h5", Path(folder) / "log.csv"
@@ -22,15 +28,19 @@ def main() -> None:
         program, package = [], []
         # In turn, so that a busy spell of the machine falls on both.
         for _ in range(RUNS):
-            program.append(once("sonic", file, "-o", log, "--threads", 2)[0])
-            start = time.perf_counter()
+            used = childrens_processor_s()
+            program.append((once("sonic", file, "-o", log, "--threads", 2)[0], childrens_processor_s() - used))
+            start, used = time.perf_counter(), time.process_time()
             streams = [sonolith.Stream(waveforms, kind, **facts) for waveforms, kind, facts in arrays]
             sonolith.sonic(streams, threads=2)["vs_m_s"]
-            package.append(time.perf_counter() - start)
-    ratio = min(package) / min(program)
-    print(f"{depths} depths on two threads: {min(package):.2f} s from arrays, {min(program):.2f} s by the program")
-    print(f"  {ratio:.2f} times as long")
-    if ratio > BAR:
+            package.append((time.perf_counter() - start, time.process_time() - used))
+    print(f"{depths} depths on two threads")
+    ratios = []
+    for clock, name in enumerate(["wall time", "processor time"]):
+        ours, theirs = (min(run[clock] for run in runs) for runs in (package, program))
+        ratios.append(ours / theirs)
+        print(f"  {name}: {ours:.2f} s from arrays, {theirs:.2f} s by the program, {ratios[-1]:.2f} times as long")
+    if max(ratios) > BAR:
         raise SystemExit(f"that is over the bar of {BAR}")
 
 

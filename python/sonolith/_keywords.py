@@ -61,6 +61,7 @@ class Keywords:
             if option in omit:
                 continue
             about = re.sub("may be repeated|repeat for each", "a list gives several", reworded(about, {}))
+            about = about.replace(" instead of standard output", " too")
             plain = Keyword(keyword_of(option), option, about, value_name, repeats)
             self.by_name[plain.name] = plain
             for unit in units.get(option, ()):

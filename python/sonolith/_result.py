@@ -26,6 +26,8 @@ OWN_LAYOUTS = (".las", ".txt")
 COUNTS = ("shot", "channel")
 # A figure shows what was measured, so it takes none of these again.
 MEASURING = {name for command in ("sonic", "pick", "pulse", "shear") for name in Keywords(command).by_name}
+# This chooses a column of `logs`, which is among them.
+MEASURING.add("log_gamma")
 
 
 class Result:
@@ -144,7 +146,7 @@ class Result:
             page = _figure.page_call({**(self._choices or {}), **options}, inputs, [inputs.table(self)])
         else:
             for name in MEASURING.intersection(options):
-                raise TypeError(f"a figure shows the result as it is, and so takes no {name}")
+                raise TypeError(f"a figure shows the result as it is, and so takes no {name}; sonolith.report does")
             page = _figure.page_call(options, inputs, [])
         figure = Figure(page, self._call, self._files, self.warnings)
         if not options:

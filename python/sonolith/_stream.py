@@ -67,6 +67,9 @@ class Stream:
             warn(f"two axes are one shot, here of {channels} channels; for a series, give waveforms[:, None, :]")
         if not np.all(np.isfinite(self.facts["dt_s"]) & (self.facts["dt_s"] > 0)):
             raise ValueError("dt_s must be a number above zero")
+        for fact in (_facts.KNOWN - _facts.TEXTS).intersection(self.facts):
+            if np.isinf(self.facts[fact]).any():
+                raise ValueError(f"{fact} must be finite, or NaN where it is not known")
 
     @classmethod
     def from_obspy(cls, traces: Any, kind: str = "geophone", *, name: str | None = None, **facts: Any) -> Stream:

@@ -132,6 +132,7 @@ def test_a_fact_follows_its_name_when_shots_and_channels_are_as_many():
         (np.ones(99), {"dt_s": 0}, ValueError, "above zero"),
         (np.ones(99), {"dt_s": np.nan}, ValueError, "above zero"),
         (np.ones(99), {"dt_s": "10us"}, TypeError, "not text"),
+        (np.ones(99), {"t0_s": np.inf}, ValueError, "t0_s must be finite"),
         (np.ones(99), {"t0": -0.01}, ValueError, "t0_s"),
         (np.ones(99), {"kind": "quadrupole"}, ValueError, "monopole"),
         (np.ones((5, 8, 99)), {"offset_m": np.ones(5)}, ValueError, "8 channels"),

@@ -64,6 +64,8 @@ def test_a_file_is_free_after_a_run_and_no_figure_shows_other_data():
     log = sonolith.sonic("run.h5")
     with h5py.File("run.h5", "r+") as file:
         file["monopole/waveforms"][0] = 0
+        with pytest.raises(ValueError, match="if that is h5py, close the file"):
+            sonolith.read("run.h5")
     with pytest.raises(ValueError, match="run.h5 has changed"):
         log.save("log.png")
 
