@@ -4,8 +4,9 @@ import resource
 import tempfile
 from pathlib import Path
 
-from sonic import lengthen
 from timing import once, recording
+
+from sonic import lengthen
 
 # The quickest well to measure, so that drawing weighs the most.
 WELL = "synthetic/slow-chalk"

@@ -1,11 +1,14 @@
 //! What a page holds, and the HTML around it.
 
 use crate::figure::Figure;
+use rayon::prelude::*;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
 /// With plotly.js, this keeps a report under 11 MB, which can be sent by mail.
 const DATA_BYTES: usize = 9_500_000;
+/// In a batch. Several keep every thread busy, and few are made in vain once the file is full.
+const VIEWS_PER_THREAD: usize = 4;
 
 /// Sections under one title.
 #[derive(Debug, Clone, Serialize)]
@@ -102,6 +105,12 @@ fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
 
+/// With the bytes that it takes in a file.
+fn sized(view: View) -> (View, usize) {
+    let size = json(&view).len();
+    (view, size)
+}
+
 impl Page {
     /// A page with no sections.
     pub fn new(title: impl Into<String>) -> Self {
@@ -119,15 +128,33 @@ impl Page {
 
     /// Stores as many views as fit the file. `view` makes the one of a section's item.
     pub fn keep_views<E>(&mut self, mut view: impl FnMut(usize, usize) -> Result<View, E>) -> Result<(), E> {
+        self.keep_batches(1, |section, items| items.iter().map(|item| view(section, *item).map(sized)).collect())
+    }
+
+    /// The same, with the views made on all threads.
+    pub fn keep_views_in_parallel<E: Send>(
+        &mut self,
+        view: impl Fn(usize, usize) -> Result<View, E> + Sync,
+    ) -> Result<(), E> {
+        let views = |section, items: &[usize]| items.par_iter().map(|item| view(section, *item).map(sized)).collect();
+        self.keep_batches(VIEWS_PER_THREAD * rayon::current_num_threads(), views)
+    }
+
+    /// Which views are kept does not depend on the size of a batch.
+    fn keep_batches<E>(
+        &mut self,
+        batch: usize,
+        mut views: impl FnMut(usize, &[usize]) -> Vec<Result<(View, usize), E>>,
+    ) -> Result<(), E> {
         let mut room = DATA_BYTES.saturating_sub(json(self).len());
         let mut order: Vec<usize> = (0..self.sections.len()).filter(|n| self.sections[*n].items() > 0).collect();
         // What a small section leaves of its share goes to the larger ones.
         order.sort_by_key(|n| self.sections[*n].items());
         for (done, &n) in order.iter().enumerate() {
             let (share, mut used) = (room / (order.len() - done), 0);
-            for item in self.sections[n].by_interest() {
-                let view = view(n, item)?;
-                let size = json(&view).len();
+            let items = self.sections[n].by_interest();
+            for (&item, made) in items.chunks(batch).flat_map(|items| items.iter().zip(views(n, items))) {
+                let (view, size) = made?;
                 if used > 0 && used + size > share {
                     break;
                 }
@@ -166,4 +193,21 @@ fn html(data: &str) -> String {
     format!(
         "{head}<style>{style}</style>\n{plotly}\n<script id=\"data\" type=\"application/json\">{data}</script>\n<script>{own}</script>\n"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_same_views_fit_however_they_are_made() {
+        let mut page = Page::new("");
+        page.push(Section::new("", "depth", [], (0..100).map(|n| Item(n.into(), String::new())).collect()));
+        let view = |_, item: usize| Ok::<_, ()>(View::new(item.to_string() + &" ".repeat(DATA_BYTES * 2 / 11), []));
+        let mut parallel = page.clone();
+        page.keep_views(view).unwrap();
+        parallel.keep_views_in_parallel(view).unwrap();
+        assert_eq!(Vec::from_iter(page.sections[0].views.keys().copied()), [0, 16, 32, 64, 96]);
+        assert!(json(&page) == json(&parallel));
+    }
 }

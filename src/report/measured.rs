@@ -102,7 +102,7 @@ impl Report {
             Format::Png => self.paper.png(&page)?,
             Format::Pdf => self.paper.pdf(&page)?,
             Format::Html => {
-                page.keep_views(|section, item| self.view(section, item))?;
+                page.keep_views_in_parallel(|section, item| self.view(section, item))?;
                 page.html().into_bytes()
             }
         })

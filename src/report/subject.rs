@@ -4,7 +4,7 @@ use sonolith_report::{Section, View};
 use std::path::Path;
 
 /// One section's data.
-pub(super) trait Subject: Send {
+pub(super) trait Subject: Send + Sync {
     /// `options` is what the user asked for, as the page records it.
     fn section(&self, options: Option<&str>) -> Result<Section>;
 

@@ -96,6 +96,10 @@ fn no_gather_and_no_choice_panics_or_gives_a_number_without_a_sigma() {
                 measured.traces.iter().zip(&drawn.traces).all(|(x, y)| (y.min(0.0)..=y.max(0.0)).contains(x));
             assert!(measured.traces == drawn.traces || drawn.kind == Kind::Dipole && is_muted, "case {case}");
         }
-        assert!(details.iter().all(|detail| detail.coherence(&[2e-4, 2e-3]).is_some()));
+        for detail in details {
+            let map = detail.coherence(&[2e-4, 2e-3]).unwrap().values;
+            let highest = map.rows().into_iter().map(|row| row.fold(0.0, |most, x| x.max(most)));
+            assert!(highest.eq(detail.projection(&[2e-4, 2e-3], &|_| f64::INFINITY).unwrap()), "case {case}");
+        }
     }
 }

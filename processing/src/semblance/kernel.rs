@@ -8,6 +8,7 @@
 use super::{Coherence, Semblance};
 use ndarray::ArrayView2;
 use pulp::{Simd, WithSimd};
+use std::ops::Range;
 
 /// Floats in a cache line.
 const LINE: usize = 16;
@@ -49,6 +50,15 @@ impl Shape {
 
     pub(super) fn cell(self, sample: usize) -> usize {
         sample % self.rows * self.lanes + sample / self.rows
+    }
+
+    /// The cells of consecutive samples, without a division for each.
+    pub(super) fn cells_of(self, samples: Range<usize>) -> impl Iterator<Item = usize> {
+        let Self { rows, lanes } = self;
+        (samples.start / rows..samples.end.div_ceil(rows)).flat_map(move |lane| {
+            let (first, end) = (samples.start.saturating_sub(lane * rows), rows.min(samples.end - lane * rows));
+            (first..end).map(move |row| row * lanes + lane)
+        })
     }
 }
 

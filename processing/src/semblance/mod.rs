@@ -20,6 +20,7 @@
 mod kernel;
 
 use ndarray::ArrayView2;
+use std::ops::Range;
 
 /// A geometry or grid that has no coherence map.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -127,6 +128,12 @@ impl Coherence {
         self.values.as_slice()[slowness * self.shape.cells() + self.shape.cell(start)]
     }
 
+    /// Coherence at one slowness in consecutive windows, as far as the map has them.
+    pub(crate) fn row(&self, slowness: usize, starts: Range<usize>) -> impl Iterator<Item = f32> {
+        let values = &self.values.as_slice()[slowness * self.shape.cells()..];
+        self.shape.cells_of(starts.start..starts.end.min(self.starts)).map(|cell| values[cell])
+    }
+
     /// Coherence at every slowness in one window: values from the first on, and how far apart they are.
     pub(crate) fn column(&self, start: usize) -> (&[f32], usize) {
         (&self.values.as_slice()[self.shape.cell(start)..], self.shape.cells())
@@ -181,6 +188,9 @@ mod tests {
                     let error = f64::from(map.at(s, start)) - definition(&traces, &delays, start, window);
                     assert!(error.abs() < 1e-3, "case {case}, slowness {s}, start {start}: {error}");
                 }
+                let [first, end] = [0; 2].map(|_| rng.random_range(0..samples));
+                let one_by_one = (first..end.min(samples - window)).map(|start| map.at(s, start));
+                assert!(map.row(s, first..end).eq(one_by_one), "case {case}, starts {first} to {end}");
             }
         }
     }

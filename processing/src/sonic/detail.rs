@@ -44,8 +44,8 @@ pub struct Detail {
 }
 
 impl Sonic {
-    /// The main monopole's and the dipole's gather as [`Sonic::inspect`] gives them, but with no dispersion. This is
-    /// several times as fast, since it measures only where it must choose among dipoles.
+    /// The main monopole's and the dipole's gather as [`Sonic::inspect`] gives them, but with no dispersion, and
+    /// with no muting of a leaky P wave. It is several times as fast, since it measures only to choose among dipoles.
     pub fn gathers(&mut self, shots: &[Shot], choices: &Choices) -> Vec<Detail> {
         self.dipoles[0].offsets_m.clear();
         let setting = Setting::new(shots, choices);
@@ -106,6 +106,31 @@ impl Detail {
     /// The coherence in windows of two periods, within the gather's own band and with noise damped, as the search for
     /// arrivals sees it. `None` for a negative slowness.
     pub fn coherence(&self, slownesses_s_m: &[f64]) -> Option<CoherenceMap> {
+        let windows = self.windows(slownesses_s_m)?;
+        let mut values = Array2::zeros(windows.map.dim());
+        for (n, (mut row, slowness_s_m)) in values.rows_mut().into_iter().zip(slownesses_s_m).enumerate() {
+            let first = windows.first(*slowness_s_m);
+            for (start, coherence) in windows.map.row(n, first..usize::MAX).enumerate() {
+                row[first + start] = coherence;
+            }
+        }
+        Some(CoherenceMap { t0_s: windows.t0_s, dt_s: windows.dt_s, values })
+    }
+
+    /// The highest of [`Detail::coherence`] at each slowness, in the windows before the time that `end_s` gives for it.
+    pub fn projection(&self, slownesses_s_m: &[f64], end_s: &dyn Fn(f64) -> f64) -> Option<Vec<f32>> {
+        let windows = self.windows(slownesses_s_m)?;
+        let mut highest = Vec::with_capacity(slownesses_s_m.len());
+        for (n, &slowness_s_m) in slownesses_s_m.iter().enumerate() {
+            let end = ((end_s(slowness_s_m) - windows.t0_s) / windows.dt_s) as usize;
+            // The bits of floats that are not negative have their order, and are quicker to compare.
+            let bits = windows.map.row(n, windows.first(slowness_s_m)..end).map(f32::to_bits);
+            highest.push(f32::from_bits(bits.fold(0, u32::max)));
+        }
+        Some(highest)
+    }
+
+    fn windows(&self, slownesses_s_m: &[f64]) -> Option<Windows> {
         let Self { t0_s, dt_s, dominant_hz, .. } = *self;
         let (data, offsets_m) = (self.traces.iter().copied().collect(), self.offsets_m.clone());
         let raw =
@@ -121,12 +146,27 @@ impl Detail {
         let mut map = Coherence::default();
         let traces = ArrayView2::from_shape((gather.receivers(), gather.samples), &gather.data).ok()?;
         plan.run_damped(traces, filtered.noise_power, &mut map);
-        let middle_s = |start: usize| gather.time_s(start as f64 + 0.5 * window as f64);
-        let mut values = Array2::from_shape_fn(map.dim(), |(slowness, start)| map.at(slowness, start));
-        for (mut row, slowness_s_m) in values.rows_mut().into_iter().zip(slownesses_s_m) {
-            let early = ((slowness_s_m * gather.nearest_m() - middle_s(0)) / gather.dt_s).ceil() as usize;
-            row.iter_mut().take(early).for_each(|coherence| *coherence = 0.0);
-        }
-        Some(CoherenceMap { t0_s: middle_s(0), dt_s: gather.dt_s, values })
+        Some(Windows {
+            map,
+            t0_s: gather.time_s(0.5 * window as f64),
+            dt_s: gather.dt_s,
+            nearest_m: gather.nearest_m(),
+        })
+    }
+}
+
+/// A coherence map with its times.
+struct Windows {
+    map: Coherence,
+    /// The middle of the first window at the nearest receiver.
+    t0_s: f64,
+    dt_s: f64,
+    nearest_m: f64,
+}
+
+impl Windows {
+    /// The first in which a wave of this slowness can have arrived.
+    fn first(&self, slowness_s_m: f64) -> usize {
+        ((slowness_s_m * self.nearest_m - self.t0_s) / self.dt_s).ceil() as usize
     }
 }

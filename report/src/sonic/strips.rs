@@ -8,7 +8,7 @@ use sonolith_processing::sonic::{Detail, Level};
 use sonolith_waveform::Kind;
 
 /// A longer log is thinned to this many rows, which is more than a screen or a page shows.
-const USUAL_ROWS: usize = 4096;
+const USUAL_ROWS: usize = 3000;
 const TIMES: usize = 320;
 const SLOWNESSES: usize = 100;
 
@@ -44,11 +44,6 @@ pub(super) fn slowness_ranges(levels: &[Level]) -> [[f64; 2]; 2] {
 /// The middles of a range's cells.
 pub(super) fn grid([least, most]: [f64; 2]) -> Vec<f64> {
     (0..SLOWNESSES).map(|n| least + (most - least) * (n as f64 + 0.5) / SLOWNESSES as f64).collect()
-}
-
-/// The bits of floats that are not negative have their order, and the compiler can vectorise a search among those.
-fn highest(coherences: &[f32]) -> f32 {
-    f32::from_bits(coherences.iter().map(|coherence| coherence.max(0.0).to_bits()).max().unwrap_or(0))
 }
 
 /// The part of a record that waves up to this slowness fill.
@@ -101,17 +96,10 @@ impl Strips {
                 let [a, b] = [0, 1].map(|next| f64::from(trace.get(at as usize + next).map_or(0.0, |x| x / peak)));
                 swing(a + (b - a) * at.fract())
             });
-            let grid = grid(range);
-            let map = detail.coherence(&grid)?;
             // Long after a slowness is due, only its aliases and noise are left.
-            let due = |slowness: f64| {
-                ((1.9 * slowness * detail.offsets_m[0] + 1.5e-3 * n as f64 + 3e-4 - map.t0_s) / map.dt_s) as usize
-            };
-            let mut coherence = Vec::with_capacity(SLOWNESSES);
-            for (row, slowness) in map.values.rows().into_iter().zip(&grid) {
-                let row = row.to_slice()?;
-                coherence.push(coherence_shade(highest(&row[..due(*slowness).min(row.len())]).into()));
-            }
+            let due_s = |slowness: f64| 1.9 * slowness * detail.offsets_m[0] + 1.5e-3 * n as f64 + 3e-4;
+            let highest = detail.projection(&grid(range), &due_s)?;
+            let coherence = highest.into_iter().map(|coherence| coherence_shade(coherence.into())).collect();
             Some(Rows { span_s, wave: wave.collect(), coherence })
         }))
     }
