@@ -2,6 +2,7 @@
 
 use sonolith_formats::ColumnQuery;
 use sonolith_waveform::units::Dimension;
+use sonolith_waveform::{Column, Table};
 
 /// P velocity, from a column of velocity or of slowness.
 pub(crate) fn vp() -> ColumnQuery<'static> {
@@ -50,4 +51,30 @@ pub(crate) const PRESSURE: &[&str] = &["pressure", "confining pressure", "stress
 pub(crate) fn depth() -> ColumnQuery<'static> {
     const NAMES: &[&str] = &["depth", "dept", "md", "measured depth", "tdep", "depth wmsf", "depth csf a", "mbsf"];
     ColumnQuery::new("depth", "--depth", NAMES, Dimension::Length)
+}
+
+/// A hole's diameter, by the headings that can mean nothing else.
+pub(crate) fn caliper() -> ColumnQuery<'static> {
+    ColumnQuery::new("the caliper", "", &["hole diameter", "caliper", "cali", "hcal", "lcal"], Dimension::Length)
+}
+
+/// A column of gamma ray with its table and its unit. It has no SI unit, so it is drawn in the one that it states.
+pub(crate) fn gamma_ray<'a>(tables: &'a [Table], choice: Option<&str>) -> Option<(&'a Table, &'a Column, &'a str)> {
+    /// Total gamma ray comes before that without uranium.
+    const NAMES: &[&str] =
+        &["gamma ray", "gr", "sgr", "hsgr", "ecgr", "gr edtc", "gam", "gamma", "ngam", "cgr", "hcgr"];
+    let plain = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
+    for wanted in choice.as_ref().map_or(NAMES, std::slice::from_ref) {
+        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column))) {
+            // A heading may end in its unit, as `GR (gAPI)` and `gr_api` do.
+            let in_api = column.name.rsplit_once('_').filter(|(_, unit)| ["api", "gapi"].contains(&&*plain(unit)));
+            let (stem, unit) = column.name.split_once(['(', '[']).or(in_api).unwrap_or((&column.name, &column.unit));
+            let is_named = plain(stem) == plain(wanted) || column.name == *wanted;
+            if is_named && (0..column.rows()).any(|row| column.number(row).is_some()) {
+                let unit = unit.trim_matches([' ', ')', ']']);
+                return Some((table, column, if plain(unit).ends_with("api") { "API" } else { unit }));
+            }
+        }
+    }
+    None
 }

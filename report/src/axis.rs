@@ -57,6 +57,13 @@ impl Axis {
         (self.range[1] - self.range[0]).abs()
     }
 
+    /// Makes an ascending range at least this share of its middle long.
+    pub(crate) fn widen(&mut self, share: f64) {
+        let middle = 0.5 * (self.range[0] + self.range[1]);
+        let half = 0.5 * self.span().max(share * middle.abs());
+        self.range = [middle - half, middle + half];
+    }
+
     /// Names the places 1, 2, 3 and so on.
     pub(crate) fn name_places(&mut self, names: impl IntoIterator<Item = String>) {
         self.ticks = Some((1u32..).map(f64::from).zip(names).collect());

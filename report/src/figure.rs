@@ -31,6 +31,9 @@ pub(crate) struct Figure {
 pub(crate) struct Panel {
     /// What the user chooses it by.
     pub(crate) name: String,
+    /// What a caption calls it.
+    #[serde(skip)]
+    pub(crate) letter: Option<char>,
     pub(crate) x: Axis,
     pub(crate) y: Axis,
     /// Its share of the figure's width.
@@ -99,7 +102,7 @@ impl Panel {
         let points = || layers.iter().flat_map(Layer::points).filter(|(x, y)| (x + y).is_finite());
         let x = Axis::around(x, extent(points().map(|point| point.0)));
         let y = Axis::around(y, extent(points().map(|point| point.1)));
-        Self { name: String::new(), x, y, weight: 1.0, image: None, layers, keys: Vec::new(), role: None }
+        Self { name: String::new(), letter: None, x, y, weight: 1.0, image: None, layers, keys: Vec::new(), role: None }
     }
 
     pub(crate) fn named(self, name: &str) -> Self {

@@ -92,16 +92,17 @@ impl Image {
         self.pixels.len() / self.columns
     }
 
-    /// The whole rows that reach between these places.
-    pub(crate) fn rows_between(&self, ends: [f64; 2]) -> Option<Self> {
+    /// The whole rows that reach between these places, thinned evenly to at most `most`.
+    pub(crate) fn rows_between(&self, ends: [f64; 2], most: usize) -> Option<Self> {
         let row_height = (self.y[1] - self.y[0]) / self.rows() as f64;
         let [a, b] = ends.map(|end| (end - self.y[0]) / row_height);
         let (first, end) = (a.min(b).floor() as usize, self.rows().min(a.max(b).ceil() as usize));
-        (first < end).then(|| Self {
-            y: [first, end].map(|row| self.y[0] + row as f64 * row_height),
-            pixels: self.pixels[first * self.columns..end * self.columns].into(),
-            ..*self
-        })
+        let (kept, mut pixels) = (end.saturating_sub(first).min(most), Vec::new());
+        for n in 0..kept {
+            let row = first + (2 * n + 1) * (end - first) / (2 * kept);
+            pixels.extend_from_slice(&self.pixels[row * self.columns..][..self.columns]);
+        }
+        (kept > 0).then(|| Self { y: [first, end].map(|row| self.y[0] + row as f64 * row_height), pixels, ..*self })
     }
 
     /// As a `data:` address.
@@ -126,5 +127,20 @@ impl Serialize for Image {
         fields.serialize_field("y", &self.y)?;
         fields.serialize_field("address", &self.address().map_err(S::Error::custom)?)?;
         fields.end()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_of_a_picture_keeps_each_row_at_its_depth() {
+        let pixels = (0..20).collect();
+        let image = Image { x: [0.0, 1.0], y: [100.0, 120.0], columns: 1, pixels, palette: Palette::Coherence };
+        let part = |ends, most| image.rows_between(ends, most).map(|part| (part.y, part.pixels));
+        assert_eq!(part([106.5, 103.5], 9), Some(([103.0, 107.0], vec![3, 4, 5, 6])));
+        assert_eq!(part([130.0, 111.0], 3), Some(([111.0, 120.0], vec![12, 15, 18])));
+        assert_eq!((part([90.0, 99.0], 9), part([121.0, 130.0], 9)), (None, None));
     }
 }

@@ -1,11 +1,11 @@
 //! Logs and core tables: crossplots with model curves, and cores on the log.
 
-use crate::axis::extent;
+use crate::axis::{Axis, extent};
 use crate::colours::{self, ACCENT, Colour, GREY, INK, P, S};
 use crate::figure::{Figure, Panel};
 use crate::layer::{GAP, Layer, Marker, Style};
 use crate::page::Section;
-use crate::sonic::{US_FT, slowness_track};
+use crate::sonic::{US_FT, caliper_track, gamma_ray_track, inches, slowness_track};
 use crate::units::Units;
 use sonolith_moduli::{Gardner, Material, Mixture, Mudrock, Raymer, Wyllie};
 
@@ -15,8 +15,11 @@ const MOST_CORES: usize = 600;
 const MOST_POINTS: usize = 3000;
 /// Nor does a track.
 const MOST_DEPTHS: usize = 100_000;
+/// A crossplot's axis spans at least this share of its values, or one core's density would fill it with its rounding.
+const LEAST_SPAN: f64 = 0.1;
 /// The tracks reach beyond the rows by this share of their depths, so that the end markers are whole.
 const DEPTH_MARGIN: f64 = 0.01;
+const POROSITY: &str = "Porosity";
 
 /// The columns of one table. One that the table lacks is empty; the others have a value or a gap for each row.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -34,6 +37,12 @@ pub struct Rocks {
     pub density_kg_m3: Vec<Option<f64>>,
     /// As a fraction.
     pub porosity: Vec<Option<f64>>,
+    /// The hole's diameter.
+    pub caliper_m: Vec<Option<f64>>,
+    /// Natural gamma radiation.
+    pub gamma_ray: Vec<Option<f64>>,
+    /// Its unit, if that is known.
+    pub gamma_ray_unit: String,
     /// Names and values that stand over its tracks, such as the well's name.
     pub header: Vec<(String, String)>,
 }
@@ -85,8 +94,18 @@ pub fn section_in(tables: &[Rocks], units: Units) -> Section {
     let (vp, vs, density): (Of, Of, Of) = (|rocks| &rocks.vp_m_s, |rocks| &rocks.vs_m_s, |rocks| &rocks.density_kg_m3);
     let porosity: Of = |rocks| &rocks.porosity;
     let crossplot = |x: &str, y: &str, of: [Of; 2], models: fn(&Panel) -> Vec<Layer>| {
-        let panel = Panel::new(x, y, tables.iter().enumerate().map(|(n, rocks)| rocks.crossed(of, n)));
-        let curves = if panel.layers.is_empty() { Vec::new() } else { models(&panel) };
+        let mut panel = Panel::new(x, y, tables.iter().enumerate().map(|(n, rocks)| rocks.crossed(of, n)));
+        panel.x.widen(LEAST_SPAN);
+        panel.y.widen(LEAST_SPAN);
+        let mut curves = if panel.layers.is_empty() { Vec::new() } else { models(&panel) };
+        // Against porosity the scale holds the bounds, since where the rocks lie between them is what is to be seen.
+        if x == POROSITY {
+            let points = curves.iter().chain(&panel.layers).flat_map(Layer::points);
+            panel.y = Axis::around(y, extent(points.map(|(_, velocity)| velocity)));
+        }
+        // A model that misses the panel is left out of its legend.
+        let [bottom, top] = panel.y.range;
+        curves.retain(|curve| curve.points().any(|(_, y)| (bottom..=top).contains(&y)));
         panel.behind(curves)
     };
     let velocities = [
@@ -94,8 +113,8 @@ pub fn section_in(tables: &[Rocks], units: Units) -> Section {
         crossplot("Vp (m/s)", "Density (kg/m³)", [vp, density], density_models).named("density-by-vp"),
     ];
     let pores = [
-        crossplot("Porosity", "Vp (m/s)", [porosity, vp], porosity_models).named("vp-by-porosity"),
-        crossplot("Porosity", "Vs (m/s)", [porosity, vs], |panel| bounds(panel, Material::vs_m_s))
+        crossplot(POROSITY, "Vp (m/s)", [porosity, vp], porosity_models).named("vp-by-porosity"),
+        crossplot(POROSITY, "Vs (m/s)", [porosity, vs], |panel| bounds(panel, Material::vs_m_s))
             .named("vs-by-porosity"),
     ];
     let figures = [
@@ -113,13 +132,23 @@ pub fn section_in(tables: &[Rocks], units: Units) -> Section {
 /// A table alone has the waves' own colours. Several have one each.
 fn tracks(tables: &[Rocks], units: Units) -> Option<Figure> {
     let deep: Vec<(usize, &Rocks)> = tables.iter().enumerate().filter(|(_, rocks)| !rocks.depth_m.is_empty()).collect();
-    let track = |name: &str, label: &str, own: Colour, of: Of| {
+    let unruled = |own: Colour, of: &dyn Fn(&Rocks) -> Vec<Option<f64>>| {
         let layers = deep.iter().map(|(n, rocks)| match deep.len() {
-            1 => Layer { name: String::new(), ..rocks.along(of(rocks), own, *n, units) },
-            _ => rocks.along(of(rocks), colours::nth(*n), *n, units),
+            1 => Layer { name: String::new(), ..rocks.along(&of(rocks), own, *n, units) },
+            _ => rocks.along(&of(rocks), colours::nth(*n), *n, units),
         });
-        Panel::new(label, &units.depth_label(), layers).named(name).ruled()
+        Panel::new("", &units.depth_label(), layers)
     };
+    let track = |name: &str, label: &str, own: Colour, of: Of| {
+        let mut track = unruled(own, &|rocks| of(rocks).into()).named(name).ruled();
+        track.x.label = label.into();
+        track
+    };
+    // Gamma ray cannot be converted, so the track holds the logs that have the first one's unit.
+    let first_gamma_ray = deep.iter().find(|(_, rocks)| !rocks.gamma_ray.is_empty());
+    let gamma_ray_unit = first_gamma_ray.map_or("", |(_, rocks)| &rocks.gamma_ray_unit);
+    let gamma_ray =
+        |rocks: &Rocks| if rocks.gamma_ray_unit == gamma_ray_unit { rocks.gamma_ray.clone() } else { Vec::new() };
     let mut slownesses = Vec::new();
     for (n, rocks) in &deep {
         for (name, colour, velocities) in [("P", P, &rocks.vp_m_s), ("S", S, &rocks.vs_m_s)] {
@@ -129,11 +158,13 @@ fn tracks(tables: &[Rocks], units: Units) -> Option<Figure> {
         }
     }
     let tracks = [
+        gamma_ray_track(unruled(colours::GAMMA_RAY, &gamma_ray), gamma_ray_unit).weight(0.7),
+        caliper_track(unruled(INK, &|rocks| inches(&rocks.caliper_m))).weight(0.5),
         slowness_track(Panel::new("", &units.depth_label(), slownesses)),
         track("vp", "Vp\n(m/s)", P, |rocks| &rocks.vp_m_s),
         track("vs", "Vs\n(m/s)", S, |rocks| &rocks.vs_m_s),
         track("density", "Density\n(kg/m³)", INK, |rocks| &rocks.density_kg_m3),
-        track("porosity", "Porosity", INK, |rocks| &rocks.porosity),
+        track("porosity", POROSITY, INK, |rocks| &rocks.porosity),
     ];
     let points = tracks.iter().flat_map(|track| &track.layers).flat_map(Layer::points);
     let [top, bottom] = extent(points.map(|(_, depth)| depth))?;

@@ -66,11 +66,12 @@ fn part(trace: &Trace, span_s: [f64; 2]) -> (&[f64], f64) {
     (&trace.values[first..(last + 2).min(trace.values.len()).max(first)], trace.time_s(first as f64))
 }
 
-/// The mean within a span, and the largest swing about it.
+/// The median within a span, which is near the level of rest, and the largest swing about it.
 pub(crate) fn level_and_peak(trace: &Trace, span_s: [f64; 2]) -> (f64, f64) {
-    let values = || part(trace, span_s).0.iter().filter(|x| x.is_finite());
-    let level = values().sum::<f64>() / values().count().max(1) as f64;
-    (level, values().fold(f64::MIN_POSITIVE, |most, x| most.max((x - level).abs())))
+    let mut values: Vec<f64> = part(trace, span_s).0.iter().copied().filter(|x| x.is_finite()).collect();
+    let middle = values.len() / 2;
+    let level = if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 };
+    (level, values.iter().fold(f64::MIN_POSITIVE, |most, x| most.max((x - level).abs())))
 }
 
 /// A trace within a span, as at most `most` points. Thinning keeps each stretch's highest and lowest value.

@@ -6,6 +6,8 @@
 /** About the width of a digit in an axis's label, and the least height of one label, in pixels. */
 const DIGIT_PIXELS = 7;
 const LABEL_PIXELS = 14;
+/** A name of more letters than this is cut short on an axis, which would otherwise crowd out its panel. */
+const LONGEST_LABEL = 28;
 /** More markers than this are small and faint, so that their density shows. */
 const MANY_MARKERS = 600;
 
@@ -22,9 +24,16 @@ function floats(base64) {
   return new Float32Array(bytes.buffer);
 }
 
+/** What a panel's vertical axis takes, with its title. Names need more than numbers. @param {Panel} panel */
+function axisPixels(panel) {
+  const longest = (panel.y.ticks ?? []).reduce((most, [, label]) => Math.max(most, label.length), 0);
+  return Math.max(70, Math.min(longest, LONGEST_LABEL) * DIGIT_PIXELS + 2.5 * LABEL_PIXELS);
+}
+
 /** @param {Figure} figure */
 function margins(figure) {
-  return figure.shared ? { l: 70, r: 14, t: 84, b: 34 } : { l: 70, r: 14, t: 30, b: 48 };
+  const l = axisPixels(figure.panels[0]);
+  return figure.shared ? { l, r: 14, t: 84, b: 34 } : { l, r: 14, t: 30, b: 48 };
 }
 
 /** @param {Layer} layer */
@@ -34,7 +43,7 @@ function trace(layer) {
   const y = floats(layer.y);
   const isFilled = style === "area" || style === "block";
   const isDashed = style === "dashed" || hollow;
-  const size = layer.marker === "x-thin" ? 11 : style === "joined" ? 6 : 7;
+  const size = layer.marker === "x-thin" ? 14 : style === "joined" ? 6 : 7;
   const marker = { symbol: layer.marker, size, color: hollow ? "#fff" : colour, line: { color: colour, width: 1.2 } };
   return {
     type: "scatter",
@@ -54,7 +63,7 @@ function trace(layer) {
 /** A cased line is drawn over a wider white one. @param {Layer} layer */
 function traces(layer) {
   const own = trace(layer);
-  return layer.style === "cased" ? [{ ...own, line: { color: "#fff", width: 4.5 }, hoverinfo: "skip" }, own] : [own];
+  return layer.style === "cased" ? [{ ...own, line: { color: "#fff", width: 3.8 }, hoverinfo: "skip" }, own] : [own];
 }
 
 /**
@@ -63,7 +72,7 @@ function traces(layer) {
  */
 function givenTicks(ticks, pixels, kind) {
   const widest = ticks.reduce((most, [, label]) => Math.max(most, label.length), 0) * DIGIT_PIXELS;
-  const room = kind === "y" ? LABEL_PIXELS : kind === "x" ? widest + DIGIT_PIXELS : 1.5 * widest;
+  const room = kind === "y" ? LABEL_PIXELS : kind === "x" ? widest + DIGIT_PIXELS : 1.5 * widest + DIGIT_PIXELS;
   const steps = ticks.length - 1;
   let stride = Math.max(1, Math.ceil((room * steps) / pixels));
   // A track's scale always shows both ends, which spaces push inside its width.
@@ -71,7 +80,8 @@ function givenTicks(ticks, pixels, kind) {
   const text = (/** @type {[number, string]} */ [, label], /** @type {number} */ n) => {
     const push = "\u2007".repeat(label.length);
     if (kind === "track" && (n === 0 || n === steps)) return n === 0 ? push + inert(label) : inert(label) + push;
-    return n % stride === 0 ? inert(label) : "";
+    if (n % stride !== 0) return "";
+    return inert(label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label);
   };
   return { tickmode: "array", tickvals: ticks.map(([place]) => place), ticktext: ticks.map(text) };
 }
@@ -118,7 +128,7 @@ function colourBar({ labels: [name, low, high], stops }) {
 function drawFigure(plot, figure, revision, chosen) {
   const margin = margins(figure);
   const [width, height] = [Math.max(plot.clientWidth - margin.l - margin.r, 600), figure.height - margin.t - margin.b];
-  const gap = (figure.shared ? 10 : 84) / width;
+  const gap = (figure.shared ? 10 : Math.max(...figure.panels.map(axisPixels)) + 14) / width;
   const unit = (1 - gap * (figure.panels.length - 1)) / figure.panels.reduce((sum, panel) => sum + panel.weight, 0);
   /** @type {Record<string, unknown>} */
   const axes = {};
@@ -173,7 +183,14 @@ function drawFigure(plot, figure, revision, chosen) {
   };
   plot.figure = figure;
   const config = { responsive: true, displaylogo: false, doubleClick: "reset", modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"] };
-  return Plotly.react(plot, data, layout, config);
+  return Plotly.react(plot, data, layout, config).then(() => makeRoomForLegend(plot));
+}
+
+/** The margins within a plot are fixed, so a legend of several rows reaches out of it. @param {Plot} plot */
+function makeRoomForLegend(plot) {
+  const box = plot.getBoundingClientRect();
+  const legend = plot.querySelector(".legend")?.getBoundingClientRect() ?? box;
+  plot.style.margin = `${Math.max(0, box.top - legend.top)}px 0 ${Math.max(0, legend.bottom - box.bottom)}px`;
 }
 
 /**

@@ -66,7 +66,9 @@ impl Results {
         for (row, pressure_pa) in pressures.values.iter().enumerate().filter(|(_, pressure_pa)| pressure_pa.is_some()) {
             let text = |column: Option<&Column>| column.map(|column| cell(column, row)).unwrap_or_default();
             let mut names = Vec::from_iter(self.names_files.then(|| short_name(file)));
-            names.extend(labels.map(text).into_iter().filter(|label| !label.is_empty()));
+            // Names that differ only in their kind of space look the same in a legend.
+            let words = labels.map(|label| text(label).split_whitespace().collect::<Vec<_>>().join(" "));
+            names.extend(words.into_iter().filter(|label| !label.is_empty()));
             let wave = Wave::from_name(&text(waves));
             for (quantity, values) in curves.iter().filter(|(own, _)| waves.is_none() || own.wave() == wave) {
                 let mut point = Point::new(&names.join(", "), *pressure_pa, values[row]);

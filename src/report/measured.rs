@@ -94,8 +94,10 @@ impl Report {
         require(is_whole || format != Format::Html, "--panel and --width are for .svg, .png and .pdf")?;
         let mut page = self.page();
         let known = page.panels();
+        require(panels.is_empty() || !known.is_empty(), "--panel: the files hold no values to draw")?;
         for name in panels {
-            require(known.contains(name), format_args!("--panel: there is no `{name}`, only {}", known.join(", ")))?;
+            let is_known = known.iter().any(|known| known.eq_ignore_ascii_case(name));
+            require(is_known, format_args!("--panel: there is no `{name}`, only {}", known.join(", ")))?;
         }
         Ok(match format {
             Format::Svg => self.paper.svg(&page)?.into_bytes(),

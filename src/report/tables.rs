@@ -65,6 +65,7 @@ impl Tables {
                 (headings::density(), &chosen.density, false, &mut rocks.density_kg_m3),
                 (headings::porosity(), &chosen.porosity, false, &mut rocks.porosity),
                 (headings::depth(), &chosen.depth, false, &mut rocks.depth_m),
+                (headings::caliper(), &None, false, &mut rocks.caliper_m),
             ] {
                 let found = match query.find(&table, choice.as_deref()) {
                     Err(_) if choice.is_some() && inputs.len() > 1 => query.find(&table, None),
@@ -82,6 +83,13 @@ impl Tables {
                     Err(error) if needed || choice.is_some() => return Err(error),
                     Err(error) => monitor.warn(error),
                 }
+            }
+            // With no unit, `gamma` may as well be Thomsen's parameter.
+            let gamma_ray = headings::gamma_ray(std::slice::from_ref(&table), None);
+            if let Some((_, column, unit)) = gamma_ray.filter(|(.., unit)| !unit.is_empty()) {
+                rocks.gamma_ray = (0..table.rows()).map(|row| column.number(row)).collect();
+                rocks.gamma_ray_unit = unit.into();
+                taken.push(format!("`{}` as gamma ray", column.name));
             }
             if rocks.depth_m.is_empty() && !interval.is_whole() {
                 monitor.warn(format_args!("{}: it has no depths, so all of its rows are shown", file.display()));
@@ -102,8 +110,8 @@ impl Tables {
 
 fn keep_rows(rocks: &mut Rocks, interval: Interval) {
     let is_shown: Vec<bool> = rocks.depth_m.iter().map(|depth_m| interval.holds(*depth_m)).collect();
-    let Rocks { depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity, .. } = rocks;
-    for column in [depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity] {
+    let Rocks { depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity, caliper_m, gamma_ray, .. } = rocks;
+    for column in [depth_m, vp_m_s, vs_m_s, density_kg_m3, porosity, caliper_m, gamma_ray] {
         *column = column.iter().zip(&is_shown).filter(|(_, is_shown)| **is_shown).map(|(value, _)| *value).collect();
     }
 }

@@ -4,15 +4,12 @@ use crate::error::{Context, bail};
 use crate::input::Input;
 use crate::{Monitor, Result, headings};
 use sonolith_formats::{ColumnError, ColumnQuery, FoundColumn};
+use sonolith_waveform::Table;
 use sonolith_waveform::units::Dimension;
-use sonolith_waveform::{Column, Table};
 
 /// A curve is not interpolated across a gap longer than this, or than three of its own steps.
 const LONGEST_GAP_M: f64 = 1.0;
 const CALIPER: &[&str] = &["hole diameter", "caliper", "cali", "cal", "hcal", "lcal", "hd", "c1", "diameter"];
-/// Total gamma ray comes before that without uranium.
-const GAMMA_RAY: &[&str] =
-    &["gamma ray", "gr", "sgr", "hsgr", "ecgr", "gr edtc", "gam", "gamma", "ngam", "cgr", "hcgr"];
 
 /// A table with caliper and density by depth. A column is chosen as `COLUMN` or `COLUMN:UNIT`, or found by its name.
 #[derive(Debug, Clone)]
@@ -83,8 +80,14 @@ impl Logs {
         let (caliper, density) =
             (curve("LOG_CALIPER", caliper, &logs.caliper)?, curve("LOG_DENSITY", density, &logs.density)?);
         let (mut gamma_ray, mut gamma_ray_unit) = (Curve::default(), String::new());
-        let found = if logs.is_drawn { find_gamma_ray(&tables, logs.gamma_ray.as_deref()) } else { Ok(None) };
-        if let Some((table, column, unit)) = found.with_context(in_file)? {
+        let found = logs.is_drawn.then(|| headings::gamma_ray(&tables, logs.gamma_ray.as_deref())).flatten();
+        if let (None, Some(choice), true) = (found, &logs.gamma_ray, logs.is_drawn) {
+            bail!(
+                "{}: --log-gamma: it has no column `{choice}` with numbers; sonolith info lists its columns",
+                in_file()
+            );
+        }
+        if let Some((table, column, unit)) = found {
             let depth = depth.require(table, logs.depth.as_deref()).with_context(in_file)?;
             let point = |(row, depth_m): (usize, &Option<f64>)| depth_m.zip(column.number(row));
             gamma_ray = Curve::new(depth.values.iter().enumerate().filter_map(point).collect());
@@ -101,27 +104,6 @@ impl Logs {
         monitor.note(format!("{}: took {}", in_file(), described.join(", and ")));
         let notes = tables.iter().flat_map(|table| table.notes.clone()).collect();
         Ok(Self { caliper, gamma_ray, gamma_ray_unit, density, notes, taken })
-    }
-}
-
-/// A column of gamma ray with its table and its unit. It has no SI unit, so it is drawn in the one that it states.
-fn find_gamma_ray<'a>(tables: &'a [Table], choice: Option<&str>) -> Result<Option<(&'a Table, &'a Column, &'a str)>> {
-    let plain = |name: &str| name.to_lowercase().replace([' ', '_', '-'], "");
-    for wanted in choice.as_ref().map_or(GAMMA_RAY, std::slice::from_ref) {
-        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column))) {
-            // A heading may end in its unit, as `GR (gAPI)` and `gr_api` do.
-            let in_api = column.name.rsplit_once('_').filter(|(_, unit)| ["api", "gapi"].contains(&&*plain(unit)));
-            let (stem, unit) = column.name.split_once(['(', '[']).or(in_api).unwrap_or((&column.name, &column.unit));
-            let has_values = (0..column.rows()).any(|row| column.number(row).is_some());
-            if (plain(stem) == plain(wanted) || column.name == *wanted) && has_values {
-                let unit = unit.trim_matches([' ', ')', ']']);
-                return Ok(Some((table, column, if plain(unit).ends_with("api") { "API" } else { unit })));
-            }
-        }
-    }
-    match choice {
-        Some(choice) => bail!("--log-gamma: it has no column `{choice}` with numbers; sonolith info lists its columns"),
-        None => Ok(None),
     }
 }
 

@@ -89,6 +89,15 @@ fn each_sample_is_its_own_curve_with_its_unloading_apart() {
 }
 
 #[test]
+fn a_typed_table_is_drawn_against_pressure_whatever_its_spaces() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "Sample;Pressure (bar);Vp (km/s)\nplug 1;50;3,1\nplug\u{a0}1;100;3,25\nplug  1 ;200;3,3\n";
+    std::fs::write(folder.path().join("typed.csv"), table).unwrap();
+    let curves = drawn(&folder, "typed.csv --panel vp").curves(P);
+    assert_points(&curves[0], &[(50.0, 3100.0), (100.0, 3250.0), (200.0, 3300.0)], 0.002);
+}
+
+#[test]
 fn a_waterfall_is_labelled_by_pressure_in_the_order_measured() {
     let folder = campaign();
     for (options, pressures) in [
@@ -107,6 +116,10 @@ fn a_panel_alone_has_a_column_s_width_and_no_caption() {
     assert!(drawn(&folder, "--sheet sheet.csv").0.contains("with bars of one sigma"));
     let drawing = drawn(&folder, "--sheet sheet.csv --panel vp");
     assert!(attribute(&drawing.0, "width") == Some("85.00mm") && !drawing.0.contains("sigma"));
+    let letters =
+        |drawing: &Drawing| drawing.texts().into_iter().filter(|text| text.starts_with('(')).collect::<String>();
+    assert_eq!(letters(&drawing), "");
+    assert_eq!(letters(&drawn(&folder, "--sheet sheet.csv --panel Vp,Vs,K,E")), "(a)(b)(c)(d)");
 
     succeeds(&mut within(&folder, "report --sheet sheet.csv --panel vp --width 3.5in -o vp.png"));
     let bytes = std::fs::read(folder.path().join("vp.png")).unwrap();
@@ -163,6 +176,9 @@ fn a_log_has_its_header_its_other_logs_and_slowness_on_the_reversed_scale() {
     }
     assert_eq!((whole.0.matches("<image").count(), whole.0.matches("<linearGradient").count()), (4, 4));
     assert!(!whole.0.contains("<circle"), "remarks are not drawn");
+    let las = "~V\nVERS. 2.0:\nWRAP. NO:\n~W\nWELL. 15/9-19:\n~C\nDEPT.M:\nGR.GAPI:\n~A\n400 30\n401 35\n";
+    std::fs::write(folder.path().join("logs.las"), las).unwrap();
+    assert!(drawn(&folder, "well.h5 --logs logs.las").texts().contains(&"15/9-19"));
 
     let log = table(&[&"sonic", &folder.path().join("well.h5")]);
     let depths_m = column(&log, "depth_m");
@@ -180,6 +196,24 @@ fn a_log_has_its_header_its_other_logs_and_slowness_on_the_reversed_scale() {
     assert_eq!(picks.curves(S), picks.curves(WHITE), "a pick has white edges");
     assert!(fails(&mut within(&folder, "report well.h5 --logs logs.csv --log-gamma GR -o a.svg"), 1).contains("`GR`"));
     assert!(fails(&mut within(&folder, "report well.h5 --depth-unit km -o a.svg"), 2).contains("m or ft"));
+}
+
+#[test]
+fn a_table_of_logs_shows_its_own_gamma_ray_and_caliper() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = "100,3000,40,220,2400\n110,3100,90,254,2400\n120,3050,65,304.8,2400\n";
+    std::fs::write(folder.path().join("log.csv"), format!("depth_m,vp_m_s,GR (gAPI),caliper_mm,density_kg_m3\n{rows}"))
+        .unwrap();
+    let gamma = drawn(&folder, "log.csv --top 105m --panel gamma");
+    assert_points(&gamma.circles("#007332"), &[(90.0, 110.0), (65.0, 120.0)], 0.002);
+    let caliper = drawn(&folder, "log.csv --panel caliper");
+    assert_points(&caliper.circles("#222222"), &[(8.661, 100.0), (10.0, 110.0), (12.0, 120.0)], 0.002);
+    let ticks = caliper.ticks(true);
+    assert_eq!([ticks[0].1, ticks[ticks.len() - 1].1], [6.0, 16.0]);
+    // Gardner's density at these velocities is 2,300 kg/m3.
+    assert!(drawn(&folder, "log.csv --panel density-by-vp").texts().contains(&"Gardner"));
+    std::fs::write(folder.path().join("salt.csv"), "vp_m_s,density_kg_m3\n4500,2050\n").unwrap();
+    assert!(!drawn(&folder, "salt.csv --panel density-by-vp").texts().contains(&"Gardner"));
 }
 
 #[test]

@@ -76,6 +76,9 @@ impl<'a> Layout<'a> {
             layout.foot += axis_height;
         }
         layout.head += layout.captions_height() + layout.legends.iter().map(Lines::height).fold(0.0, f64::max);
+        if figure.panels[0].letter.is_some() {
+            layout.head += LINE;
+        }
         if figure.m_per_unit.is_some() {
             layout.body = body.max(LOG_HEIGHT - layout.head - layout.foot);
         }

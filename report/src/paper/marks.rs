@@ -70,7 +70,7 @@ fn marker(svg: &mut Svg, layer: &Layer, (x, y): Point, radius: f64, paint: &str)
     let (corners, turn, reach) = match layer.marker {
         Marker::Circle => return svg.circle((x, y), 0.9 * radius, paint),
         Marker::Cross => {
-            let (arm, paint) = (1.4 * radius, stroke(layer.colour, OUTLINE));
+            let (arm, paint) = (1.65 * radius, stroke(layer.colour, OUTLINE));
             svg.line((x - arm, y - arm), (x + arm, y + arm), &paint);
             return svg.line((x - arm, y + arm), (x + arm, y - arm), &paint);
         }

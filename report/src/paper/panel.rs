@@ -12,6 +12,8 @@ const TICK: f64 = 2.5;
 /// From a tick to its label.
 const SPACE: f64 = 1.5;
 const FRAME: f64 = 0.5;
+/// Journals ask for 300 dots to the inch of halftones.
+const ROWS_PER_PT: f64 = 300.0 / 72.0;
 /// What the ticks of a horizontal axis and their labels take.
 pub(super) const SCALE_HEIGHT: f64 = TICK + SPACE + LINE - 1.0;
 
@@ -40,7 +42,9 @@ impl Placed<'_> {
     }
 
     pub(super) fn draw_picture(&self, svg: &mut Svg) -> Result<(), DrawError> {
-        let Some(image) = self.panel.image.as_ref().and_then(|image| image.rows_between(self.y.range)) else {
+        let most_rows = (ROWS_PER_PT * self.frame.height) as usize;
+        let Some(image) = self.panel.image.as_ref().and_then(|image| image.rows_between(self.y.range, most_rows))
+        else {
             return Ok(());
         };
         let ([left, right], [top, bottom]) = (image.x.map(|x| self.across(x)), image.y.map(|y| self.down(y)));
@@ -72,6 +76,7 @@ impl Placed<'_> {
         svg.rect(self.frame, &stroke(INK, FRAME));
     }
 
+    /// With the panel's letter, if it has one.
     pub(super) fn draw_left_axis(&self, svg: &mut Svg, ticks: &Ticks) {
         let frame = self.frame;
         for (y, label) in ticks {
@@ -82,6 +87,9 @@ impl Placed<'_> {
         }
         let middle = (frame.left - axis_width(ticks) + font::SIZE, frame.top + 0.5 * frame.height);
         svg.text_within(&self.y.label, middle, Anchor::Upright, frame.height + 2.0 * LINE);
+        if let Some(letter) = self.panel.letter {
+            svg.text(&format!("({letter})"), (frame.left, frame.top - TICK - 0.5), Anchor::Start);
+        }
     }
 
     pub(super) fn draw_bottom_axis(&self, svg: &mut Svg, ticks: &Ticks) {

@@ -7,7 +7,7 @@ mod tracks;
 
 pub use depth::{view, view_in};
 pub use strips::{Strip, Strips};
-pub(crate) use tracks::slowness_track;
+pub(crate) use tracks::{caliper_track, gamma_ray_track, inches, slowness_track};
 
 use crate::figure::{Figure, Role};
 use crate::page::{Item, Section};

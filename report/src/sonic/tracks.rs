@@ -25,22 +25,42 @@ fn slowness(arrival: Option<Arrival>) -> Option<f64> {
 }
 
 pub(super) fn of_hole(curves: &Curves, well: &Well) -> [Panel; 2] {
-    let unit = &well.gamma_ray_unit;
-    let label = if unit.is_empty() { "Gamma ray".into() } else { format!("Gamma ray\n({unit})") };
     let gamma_ray = curves.line_through("", colours::GAMMA_RAY, well.gamma_ray.iter().copied());
-    let mut gamma_ray = curves.track("gamma", &label, [gamma_ray]).ruled().weight(0.9);
-    let highest = extent(well.gamma_ray.iter().flatten().copied()).map_or(0.0, |[_, highest]| highest);
+    let caliper = curves.line_through("", INK, inches(&well.caliper_m).into_iter());
+    [
+        gamma_ray_track(curves.track("", "", [gamma_ray]), &well.gamma_ray_unit).weight(0.9),
+        caliper_track(curves.track("", "", [caliper])).weight(0.7),
+    ]
+}
+
+pub(crate) fn inches(diameters_m: &[Option<f64>]) -> Vec<Option<f64>> {
+    diameters_m.iter().map(|diameter_m| Some((*diameter_m)? / INCH_M)).collect()
+}
+
+/// The least and greatest value in a track.
+fn reach(track: &Panel) -> [f64; 2] {
+    extent(track.layers.iter().flat_map(Layer::points).map(|(value, _)| value)).unwrap_or_default()
+}
+
+/// Names a track of gamma ray, and puts it on the customary scale if that suits it.
+pub(crate) fn gamma_ray_track(track: Panel, unit: &str) -> Panel {
+    let ([_, highest], mut track) = (reach(&track), track.ruled());
     // On that scale, the low counts of clean carbonate would be a straight line.
     if unit.to_lowercase().ends_with("api") && (USUAL_GAMMA_RAY / 3.0..=USUAL_GAMMA_RAY).contains(&highest) {
-        gamma_ray.x.rule([0.0, USUAL_GAMMA_RAY], USUAL_GAMMA_RAY / 6.0);
+        track.x.rule([0.0, USUAL_GAMMA_RAY], USUAL_GAMMA_RAY / 6.0);
     }
-    let diameters_in = well.caliper_m.iter().map(|diameter_m| Some((*diameter_m)? / INCH_M));
-    let caliper = curves.line_through("", INK, diameters_in.clone());
-    let mut caliper = curves.track("caliper", "Caliper\n(in)", [caliper]).ruled().weight(0.7);
-    if diameters_in.flatten().all(|inches| (USUAL_CALIPER_IN[0]..=USUAL_CALIPER_IN[1]).contains(&inches)) {
-        caliper.x.rule(USUAL_CALIPER_IN, 2.0);
+    track.x.label = if unit.is_empty() { "Gamma ray".into() } else { format!("Gamma ray\n({unit})") };
+    track.named("gamma")
+}
+
+/// The same for a track of diameters in inches.
+pub(crate) fn caliper_track(track: Panel) -> Panel {
+    let ([least, most], mut track) = (reach(&track), track.ruled());
+    if least >= USUAL_CALIPER_IN[0] && most <= USUAL_CALIPER_IN[1] {
+        track.x.rule(USUAL_CALIPER_IN, 2.0);
     }
-    [gamma_ray, caliper]
+    track.x.label = "Caliper\n(in)".into();
+    track.named("caliper")
 }
 
 pub(super) fn of_waveforms(curves: &Curves, strips: &Strips) -> Vec<Panel> {
@@ -67,12 +87,11 @@ pub(super) fn of_waveforms(curves: &Curves, strips: &Strips) -> Vec<Panel> {
 
 /// Puts a track of slownesses in us/ft on the customary reversed scale, so that faster rock lies to the right.
 pub(crate) fn slowness_track(mut track: Panel) -> Panel {
-    let values = track.layers.iter().flat_map(Layer::points).map(|(slowness, _)| slowness);
-    let [fastest, slowest] = extent(values).unwrap_or_default();
+    let [fastest, slowest] = reach(&track);
     let right = if fastest < FASTEST_US_FT { 0.0 } else { FASTEST_US_FT };
     let hundreds = ((slowest - right) / 100.0).ceil().max(1.0);
     match hundreds {
-        ..=2.0 => track.x.rule([right + 100.0 * hundreds, right], 25.0 * hundreds),
+        ..=2.0 => track.x.rule([right + 100.0 * hundreds, right], 10.0 * hundreds),
         ..=8.0 => track.x.rule([right + 200.0 * (0.5 * hundreds).ceil(), right], 100.0),
         _ => {
             track.x.rule_around([0.0, slowest]);
