@@ -5,6 +5,7 @@ import inspect
 import re
 import runpy
 
+import h5py
 import numpy as np
 import pytest
 from conftest import CORE, ROOT, WELL, program, pulse_at
@@ -126,6 +127,19 @@ def test_bad_files_raise_what_python_would():
         sonolith.sonic("cut.h5")
     with pytest.raises(ValueError, match="no waveforms"):
         sonolith.pick([])
+
+
+@pytest.mark.parametrize("storage, cause", [({"fletcher32": True}, "checksum"), ({"compression": 499}, "a filter")])
+def test_a_chunk_that_cannot_be_read_is_not_taken_for_a_lock(storage, cause):
+    """The wheel's libhdf5 says of any such chunk that it is unable to lock it."""
+    with h5py.File("run.h5", "w") as file:
+        file.attrs.update(format="sonolith", version=1)
+        group = file.create_group("p")
+        group.attrs.update(kind="pulse", dt_s=1e-8)
+        waveforms = group.create_dataset("waveforms", (1, 1, 99), "u1", allow_unknown_filter=True, **storage)
+        waveforms.id.write_direct_chunk((0, 0, 0), bytes(range(103)))
+    with pytest.raises(ValueError, match=cause):
+        sonolith.read("run.h5")
 
 
 def test_an_unreadable_file_can_be_skipped():

@@ -25,7 +25,7 @@ pub(crate) fn failure(path: &Path, error: &hdf5::Error) -> Error {
         "the file is cut short; copy it again or, if its writer was killed, run `sonolith recover`"
     } else if says("No space left") || says("File too large") || says("quota exceeded") {
         "the disk is full; free some space or write to another disk"
-    } else if says("unable to lock") || says("already open") {
+    } else if says("unable to lock file") || says("unable to lock the file") || says("already open") {
         "another program has the file open for writing; wait until it ends"
     } else if says("File exists") {
         "the file exists already"
