@@ -25,7 +25,7 @@ pub fn laboratory(wave: Wave, bank: &Bank, rounds: u64, report: impl Fn(f64)) ->
     let examples = |seed: u64| {
         let case = kinds[seed as usize % kinds.len()].case(bank, &mut Draw::new(seed));
         // A record that is refused before it is scored teaches nothing.
-        let examined = examine(&case.trace, case.fired_s, wave).into_iter();
+        let examined = usable(&case.trace).and_then(|whole| examine(&whole, case.fired_s, wave)).into_iter();
         examined.map(|(evidence, ..)| Example { evidence, onset_s: case.onset_s }).collect()
     };
     descend(rounds, ROUND, examples, report)

@@ -58,12 +58,11 @@ pub fn usable(trace: &Trace) -> Result<Trace, Flag> {
     if USABLE_RMS.contains(&rms(&whole.values)) { Ok(whole) } else { Err(Flag::DeadTrace) }
 }
 
-/// What a laboratory record shows of a wave, with the part of it that follows the crosstalk and its period in samples.
+/// What a [`usable`] record shows of a wave, with the part of it that follows the crosstalk and its period in samples.
 /// `fired_s` is when the source fired, if crosstalk is to be expected then.
-pub fn examine(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<(Evidence, Trace, f64), Flag> {
-    let whole = usable(trace)?;
+pub fn examine(whole: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<(Evidence, Trace, f64), Flag> {
     let mut period = dominant_period(&whole.values);
-    let start = fired_s.map_or(0, |fired_s| trigger::crosstalk_end(&whole, fired_s, period));
+    let start = fired_s.map_or(0, |fired_s| trigger::crosstalk_end(whole, fired_s, period));
     let start = start.max(noise::padding(&whole.values));
     let raw = Trace::new(whole.time_s(start as f64), whole.dt_s, whole.values[start..].to_vec());
     if raw.values.len() < FEWEST_SAMPLES || standard_deviation(&raw.values) == 0.0 {
@@ -80,13 +79,14 @@ pub fn examine(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<(Evide
 impl Record {
     /// Lists and scores the candidates for a wave's onset.
     pub(crate) fn new(trace: &Trace, fired_s: Option<f64>, wave: Wave) -> Result<Self, Flag> {
-        let (evidence, raw, period) = examine(trace, fired_s, wave)?;
+        let whole = usable(trace)?;
+        let (evidence, raw, period) = examine(&whole, fired_s, wave)?;
         let network = if wave == Wave::P { &network::FIRST_BREAK } else { &network::SHEAR };
         let posterior = Posterior::new(&evidence, network);
         let sigma = period * roughness(&raw.values).clamp(SMOOTHING_PERIODS.0, SMOOTHING_PERIODS.1);
         let smooth = raw.with_values(smooth(&raw.values, sigma));
         let steady = posterior.absent > SURELY_PRESENT && noise::is_steady(&smooth.values, period);
-        let is_noise = steady || noise::is_tapered(&usable(trace)?.values, period);
+        let is_noise = steady || noise::is_tapered(&whole.values, period);
         let mut record = Self { raw, smooth, period, wave, fired_s, is_noise, posterior };
         if is_noise {
             record.posterior.absent = 1.0;
