@@ -22,6 +22,7 @@ HARMLESS = {"vp_m_s": ("no shear", "weak shear", "flexural wave"), "vs_m_s": ("n
 # A velocity is right within this share. People's first breaks scatter, so only this many seconds count as wrong.
 VELOCITY_TOLERANCE = 0.03
 FIELD_TOLERANCE_S = 5e-3
+Q_TOLERANCE = 0.3
 
 Row = dict[str, str]
 
@@ -72,6 +73,12 @@ def velocities(
     return [judge(row, name, truth, share * truth) for row, truth in pairs]
 
 
+def quality(row: Row, name: str, truth: float) -> Result:
+    """A Q has no flag of its own. It is left empty where it is in doubt."""
+    error = abs(float(row[name]) - truth) if row[name] else None
+    return Result(error, float(row[f"{name}_sigma"] or 0), Q_TOLERANCE * truth)
+
+
 def truth_of(path: Path) -> list[Row]:
     return read(path.with_suffix(".truth.csv"))
 
@@ -79,12 +86,17 @@ def truth_of(path: Path) -> list[Row]:
 def wells() -> Lines:
     plain = ("synthetic/slow-chalk", "synthetic/fast-carbonate", "synthetic/rough-hole")
     hard = ("field/tool-body", "field/altered", "field/cased", "field/road-noise", "field/thin-beds")
+    qualities: dict[str, list[Result]] = {"qp": [], "qs": []}
     for path in filter(None, (find(f"{name}.h5") for name in plain + hard)):
         log = run("sonic", path)
         # The truth among thin beds is a mean over the array, which no one slowness meets closely.
         share = 2 * VELOCITY_TOLERANCE if path.stem == "thin-beds" else VELOCITY_TOLERANCE
         both = velocities(log, truth_of(path), "vp_m_s", share) + velocities(log, truth_of(path), "vs_m_s", share)
         yield f"{path.stem}, Vp and Vs", both
+        for name, results in qualities.items():
+            pairs = zip(log, truth_of(path), strict=True)
+            results += [quality(row, name, float(truth[name])) for row, truth in pairs if truth.get(name)]
+    yield from ((f"Those wells, {name.title()}", results) for name, results in qualities.items() if results)
 
 
 def modelled_samples() -> Lines:
@@ -123,12 +135,12 @@ def cells(results: list[Result]) -> str:
     right = sum(error <= tolerance for error, _, tolerance in believed) / len(results)
     silent = sum(error > max(tolerance, 3 * sigma) for error, sigma, tolerance in believed) / len(results)
     covered = sum(error <= 2 * sigma for error, sigma, _ in believed) / len(believed) if believed else math.nan
-    within = "all flagged" if math.isnan(covered) else f"{100 * covered:.0f} %"
-    return f"{len(results)} | {100 * right:.0f} % | {100 * silent:.1f} % | {within}"
+    within = "all flagged" if math.isnan(covered) else f"{100 * covered:.0f}"
+    return f"{len(results)} | {100 * right:.0f} | {100 * silent:.1f} | {within}"
 
 
 def main() -> None:
-    print("| Records | Cases | Right | Silently wrong | Within two sigmas |\n|---|---|---|---|---|")
+    print("| Records | Cases | Right (%) | Silently wrong (%) | Within two sigmas (%) |\n|---|---|---|---|---|")
     print("| **Seeded populations** | | | | |", flush=True)
     subprocess.run([POPULATIONS, "score"], check=True)
     for heading, lines in (("Known-truth files", [*wells(), *modelled_samples()]), ("Real records", [*real_records()])):

@@ -42,6 +42,13 @@ impl Draw {
         self.0.sample(StandardNormal)
     }
 
+    /// Bytes of any value, which cost far less than as many numbers.
+    pub fn bytes<const N: usize>(&mut self) -> [u8; N] {
+        let mut bytes = [0; N];
+        self.0.fill_bytes(&mut bytes);
+        bytes
+    }
+
     /// Puts items in any order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         items.shuffle(&mut self.0);

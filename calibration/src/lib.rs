@@ -3,6 +3,7 @@
 //! This crate is a tool of the project, and is not published. Seeds from [`UNSEEN_SEEDS`] up are never used in a fit.
 
 pub mod draw;
+mod muon;
 pub mod picks;
 pub mod sonic;
 pub mod tally;

@@ -61,13 +61,13 @@ impl Tally {
     }
 }
 
-/// Four cells of a Markdown table: cases, right, silently wrong, within two sigmas.
+/// Four cells of a Markdown table: the cases, then the percentages right, silently wrong and within two sigmas.
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let right = 100.0 * self.share_right();
         let silently_wrong = 100.0 * self.share_silently_wrong();
         let covered = 100.0 * self.share_covered();
-        write!(f, "{} | {right:.0} % | {silently_wrong:.1} % | {covered:.0} %", self.cases)
+        write!(f, "{} | {right:.0} | {silently_wrong:.1} | {covered:.0}", self.cases)
     }
 }
 

@@ -138,9 +138,7 @@ fn one_log_comes_from_dlis_from_odp_files_and_from_the_recording() {
         assert!(theirs.len() >= 32);
         for (name, tolerance) in [("depth_m", 1e-6), ("vp_m_s", 1e-4), ("vs_m_s", 1e-4), ("k_gpa", 3e-4), ("qs", 0.01)]
         {
-            let within = |tolerance| share(&column(&theirs, name), &column(&ours, name)[..theirs.len()], tolerance);
-            // At a few depths the two logs' Vp differ by up to half a sigma, though the samples are the same.
-            assert!(within(tolerance) > 0.9 && within(30.0 * tolerance) == 1.0, "{name}");
+            assert_eq!(share(&column(&theirs, name), &column(&ours, name)[..theirs.len()], tolerance), 1.0, "{name}");
         }
     }
 }

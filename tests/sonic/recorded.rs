@@ -31,6 +31,9 @@ fn wells_of_known_truth_come_out_right_with_honest_sigmas() {
             assert!(covered * 10 >= ours.len() * 9, "{name} {wave}: {covered}");
             assert!(median(sigma.iter().zip(&truth).map(|(sigma, truth)| sigma / truth)) < 0.01);
         }
+        let (qp, sigma, true_qp) = (column(&fired, "qp"), column(&fired, "qp_sigma"), column(&fired_truth, "qp"));
+        assert!(share(&qp, &true_qp, 0.3) >= 0.55, "{name}: {qp:?}");
+        assert!((0..qp.len()).all(|n| qp[n].is_nan() || (qp[n] - true_qp[n]).abs() < 3.0 * sigma[n]), "{name}");
         if name == "slow-chalk" {
             for (quantity, tolerance) in [("qs", 0.2), ("vst_m_s", 0.06)] {
                 assert!(

@@ -1,11 +1,10 @@
 //! Fits a picker's network by maximum likelihood.
 //!
 //! The loss of a record is -ln p(true onset), with p the mixture that the picker reports, so a fitted sigma is as wide
-//! as the errors are. Each layer steps along its momentum made orthogonal (the Muon
-//! optimiser; Jordan and others, 2024), which needs far fewer steps than plain descent on so small a network.
+//! as the errors are.
 
 use crate::draw::Draw;
-use ndarray::Array2;
+use crate::muon::{self, Step};
 use pulp::{Arch, Simd, WithSimd};
 use sonolith_processing::pick::fitting::{
     Candidate, DILATIONS, Evidence, Network, Row, SCALE_CELLS, WIDTH, add_convolution, add_scaled, logistic,
@@ -15,8 +14,6 @@ use sonolith_processing::pick::fitting::{
 pub(super) const BATCH: usize = 64;
 /// The largest singular value of a step, at the start. It then falls to nothing.
 const RATE: f32 = 0.025;
-/// The share of the momentum that is kept from step to step.
-const MOMENTUM: f32 = 0.93;
 /// Weights shrink by this share of the rate, which keeps them within what is stored.
 const DECAY: f32 = 0.01;
 
@@ -43,36 +40,15 @@ impl Descent {
     pub(super) fn step(&mut self, batch: &[Example], left: f32) -> f64 {
         let (mut gradient, adjoint) = (Network::zero(), adjoint(&self.network));
         let loss = batch.iter().map(|example| add_gradient(&mut gradient, &self.network, &adjoint, example)).sum();
-        // One record with a sharp and wrong candidate must not steer the steps that follow.
-        let size = gradient.weights_mut().map(|x| *x * *x).sum::<f32>().sqrt().max(f32::MIN_POSITIVE);
-        let rate = RATE * left;
+        let gradient_size = muon::size(gradient.layers.iter().flatten().flatten());
+        let step = Step { rate: RATE * left, decay: DECAY, gradient_size };
         for ((weights, momentum), gradient) in
             self.network.layers.iter_mut().zip(&mut self.momentum.layers).zip(&gradient.layers)
         {
-            let mut direction = Array2::zeros((weights.len(), WIDTH));
-            for ((ahead, momentum), slope) in
-                direction.iter_mut().zip(momentum.as_flattened_mut()).zip(gradient.as_flattened())
-            {
-                *momentum = MOMENTUM * *momentum + slope / size;
-                *ahead = MOMENTUM * *momentum + slope / size;
-            }
-            for (weight, direction) in weights.as_flattened_mut().iter_mut().zip(&orthogonal(direction)) {
-                *weight -= rate * (direction + DECAY * *weight);
-            }
+            step.apply(weights.as_flattened_mut(), momentum.as_flattened_mut(), gradient.as_flattened(), WIDTH);
         }
         loss
     }
-}
-
-/// The matrix with its singular values brought near 1, by Newton-Schulz iteration with Jordan's coefficients.
-fn orthogonal(mut matrix: Array2<f32>) -> Array2<f32> {
-    matrix /= matrix.iter().map(|x| x * x).sum::<f32>().sqrt() + 1e-12;
-    for _ in 0..5 {
-        let gram = matrix.t().dot(&matrix);
-        let polynomial = gram.dot(&gram) * 2.0315 - gram * 4.7750;
-        matrix = matrix.dot(&polynomial) + matrix * 3.4445;
-    }
-    matrix
 }
 
 /// The layers that carry a gradient backward: each residual layer transposed, with its taps reversed.

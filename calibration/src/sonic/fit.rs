@@ -3,7 +3,7 @@
 use super::holes::{Family, Hole};
 use super::records::Record;
 use super::train::{Case, train};
-use super::{Population, each_record};
+use super::{Population, Run, each_run};
 use anyhow::{Context, Result};
 use sonolith_processing::sonic::score::{Candidate, Networks, Question};
 use sonolith_processing::sonic::{Choices, Sonic};
@@ -16,6 +16,9 @@ const ROUNDS: [&[Question]; 4] = {
     use Question::*;
     [&[Compressional, Steel], &[Flexural], &[Compressional, Refracted], &[ShearQ, CompressionalLoss]]
 };
+
+/// Qp is fitted on beds of these numbers of depths, in turn.
+const BED_STATIONS: [u64; 8] = [1, 1, 2, 3, 5, 8, 8, 14];
 
 fn truths(question: Question, candidates: &[Candidate], hole: &Hole, record: &Record) -> Option<Vec<f64>> {
     let truth = match question {
@@ -36,26 +39,37 @@ fn truths(question: Question, candidates: &[Candidate], hole: &Hole, record: &Re
     Some(vec![truth; candidates.len()])
 }
 
+/// What one run asks of some questions.
+fn cases(questions: &[Question], run: &Run, sonic: &mut Sonic) -> Result<Vec<(Question, Case)>> {
+    let record = run.record(0)?;
+    sonic.scorer().asked = Some(Vec::new());
+    sonic.measure(&record.shots, &Choices::default());
+    let mut asked = sonic.scorer().asked.take().unwrap_or_default();
+    asked.retain(|(question, candidates)| questions.contains(question) && !candidates.is_empty());
+    if asked.pop_if(|(question, _)| *question == Question::CompressionalLoss).is_some() {
+        let mut levels = run.levels(BED_STATIONS[(run.seed >> 48) as usize % BED_STATIONS.len()], sonic)?;
+        sonic.scorer().asked = Some(Vec::new());
+        sonic.scorer().pool_qp(&mut levels);
+        let pooled = sonic.scorer().asked.take().unwrap_or_default();
+        // The windows of a decay are no rivals: each must be right by itself.
+        let windows = pooled.get(pooled.len() / 2).into_iter().flat_map(|(_, windows)| windows);
+        asked.extend(windows.map(|window| (Question::CompressionalLoss, vec![*window])));
+    }
+    let case = |(question, candidates): (Question, Vec<Candidate>)| {
+        (question, Case { truths: truths(question, &candidates, run.hole, &record), candidates })
+    };
+    Ok(asked.into_iter().map(case).collect())
+}
+
 /// Fits every network to a population, and writes them to `folder`. `say` is told of each one.
 pub fn fit(population: &Population, folder: &Path, say: impl Fn(String)) -> Result<()> {
     let mut networks = Networks::default();
     for questions in ROUNDS {
         let so_far = Arc::new(networks.clone());
         let wider = questions.contains(&Question::CompressionalLoss).then(|| population.more_open_holes());
-        let mut asked = each_record(wider.as_ref().unwrap_or(population), |sonic: &mut Sonic, hole, record| {
+        let mut asked = each_run(wider.as_ref().unwrap_or(population), |sonic, run| {
             sonic.scorer().networks = Arc::clone(&so_far);
-            sonic.scorer().asked = Some(Vec::new());
-            sonic.measure(&record.shots, &Choices::default());
-            let mut cases = Vec::new();
-            for (question, candidates) in sonic.scorer().asked.take().unwrap_or_default() {
-                // The windows of a decay are no rivals: each must be right by itself.
-                let together = if question == Question::CompressionalLoss { 1 } else { usize::MAX };
-                for candidates in candidates.chunks(together).filter(|_| questions.contains(&question)) {
-                    let truths = truths(question, candidates, hole, record);
-                    cases.push((question, Case { truths, candidates: candidates.to_vec() }));
-                }
-            }
-            cases
+            cases(questions, run, sonic)
         })?;
         for &question in questions {
             let of_question = asked.iter_mut().flat_map(|cases| cases.extract_if(.., |case| case.0 == question));

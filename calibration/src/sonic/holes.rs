@@ -2,8 +2,8 @@
 //!
 //! Each range here is wider than in any recording at hand.
 
+use crate::draw::Draw;
 use anyhow::{Context, Result};
-use rand::{Rng, SeedableRng, rngs::StdRng};
 use sonolith_propagation::{Firing, LayeredHole, Material, Multipole};
 
 /// A kind of hole and tool.
@@ -68,50 +68,45 @@ pub(super) struct Hole {
 /// One trace for each offset of a firing.
 pub(super) type Traces = Vec<Vec<f32>>;
 
-/// A number whose logarithm is uniform.
-pub(super) fn log_uniform(rng: &mut StdRng, least: f64, most: f64) -> f64 {
-    rng.random_range(least.ln()..most.ln()).exp()
-}
-
 /// Rock scattered about the mudrock line (Castagna and others, 1985) and Gardner's rule for density.
-fn rock(rng: &mut StdRng, family: Family, fluid_m_s: f64) -> Material {
+fn rock(draw: &mut Draw, family: Family, fluid_m_s: f64) -> Material {
     let slowest_m_s = match family {
-        Family::Slim if rng.random_bool(0.7) => 1700.0,
+        Family::Slim if draw.chance(0.7) => 1700.0,
         Family::Open | Family::OffCentre => 330.0,
         _ => 700.0,
     };
     let vs_m_s = match family {
-        Family::Marl => rng.random_range(700.0..1250.0),
-        _ if rng.random_bool(0.5) => log_uniform(rng, slowest_m_s, 3600.0),
-        _ => rng.random_range(slowest_m_s..3600.0),
+        Family::Marl => draw.uniform(700.0, 1250.0),
+        _ if draw.chance(0.5) => draw.log_uniform(slowest_m_s, 3600.0),
+        _ => draw.uniform(slowest_m_s, 3600.0),
     };
     let vp_m_s = match family {
-        Family::Marl => rng.random_range(2200.0..2500.0),
-        _ if vs_m_s > 1600.0 => vs_m_s * rng.random_range(1.5..2.1 - 0.25 * (vs_m_s - 1600.0) / 2000.0),
-        _ => f64::max((1360.0 + 1.16 * vs_m_s) * rng.random_range(0.85..1.15), 1.08 * fluid_m_s),
+        Family::Marl => draw.uniform(2200.0, 2500.0),
+        _ if vs_m_s > 1600.0 => vs_m_s * draw.uniform(1.5, 2.1 - 0.25 * (vs_m_s - 1600.0) / 2000.0),
+        _ => f64::max((1360.0 + 1.16 * vs_m_s) * draw.uniform(0.85, 1.15), 1.08 * fluid_m_s),
     };
-    let density_kg_m3 = 310.0 * vp_m_s.powf(0.25) * rng.random_range(0.85..1.08);
-    Material::solid(vp_m_s, vs_m_s, density_kg_m3).with_q(log_uniform(rng, 20.0, 200.0), log_uniform(rng, 18.0, 150.0))
+    let density_kg_m3 = 310.0 * vp_m_s.powf(0.25) * draw.uniform(0.85, 1.08);
+    Material::solid(vp_m_s, vs_m_s, density_kg_m3).with_q(draw.log_uniform(14.0, 220.0), draw.log_uniform(14.0, 160.0))
 }
 
-fn fluid(rng: &mut StdRng) -> Material {
-    let is_watery = rng.random_bool(0.75);
-    let velocity_m_s = if is_watery { rng.random_range(1450.0..1560.0) } else { rng.random_range(1200.0..1650.0) };
-    let density_kg_m3 = if is_watery { rng.random_range(1000.0..1150.0) } else { rng.random_range(900.0..1500.0) };
-    Material::fluid(velocity_m_s, density_kg_m3).with_q(log_uniform(rng, 80.0, 3000.0), f64::INFINITY)
+fn fluid(draw: &mut Draw) -> Material {
+    let is_watery = draw.chance(0.75);
+    let velocity_m_s = if is_watery { draw.uniform(1450.0, 1560.0) } else { draw.uniform(1200.0, 1650.0) };
+    let density_kg_m3 = if is_watery { draw.uniform(1000.0, 1150.0) } else { draw.uniform(900.0, 1500.0) };
+    Material::fluid(velocity_m_s, density_kg_m3).with_q(draw.log_uniform(80.0, 3000.0), f64::INFINITY)
 }
 
-fn cement(rng: &mut StdRng) -> Material {
-    let vp_m_s = rng.random_range(2400.0..3800.0);
-    Material::solid(vp_m_s, vp_m_s / rng.random_range(1.6..1.95), rng.random_range(1600.0..2000.0)).with_q(40.0, 30.0)
+fn cement(draw: &mut Draw) -> Material {
+    let vp_m_s = draw.uniform(2400.0, 3800.0);
+    Material::solid(vp_m_s, vp_m_s / draw.uniform(1.6, 1.95), draw.uniform(1600.0, 2000.0)).with_q(40.0, 30.0)
 }
 
 /// Two rings, the outer one half as damaged as the inner.
-fn altered(rng: &mut StdRng, mut layers: LayeredHole, rock: Material, radius_m: f64) -> LayeredHole {
-    let (depth_m, shear_drop) = (rng.random_range(0.04..0.24), rng.random_range(0.04..0.27));
-    let compressional_drop = shear_drop * rng.random_range(0.4..1.0);
-    let lossier = rng.random_range(0.6..1.0);
-    for (damage, reach) in [(1.0, rng.random_range(0.35..0.65)), (0.5, 1.0)] {
+fn altered(draw: &mut Draw, mut layers: LayeredHole, rock: Material, radius_m: f64) -> LayeredHole {
+    let (depth_m, shear_drop) = (draw.uniform(0.04, 0.24), draw.uniform(0.04, 0.27));
+    let compressional_drop = shear_drop * draw.uniform(0.4, 1.0);
+    let lossier = draw.uniform(0.6, 1.0);
+    for (damage, reach) in [(1.0, draw.uniform(0.35, 0.65)), (0.5, 1.0)] {
         let vp_m_s = rock.vp_m_s * (1.0 - damage * compressional_drop);
         let ring = Material::solid(vp_m_s, rock.vs_m_s * (1.0 - damage * shear_drop), rock.density_kg_m3);
         layers = layers.with_ring(ring.with_q(lossier * rock.qp, lossier * rock.qs), radius_m + reach * depth_m);
@@ -125,17 +120,23 @@ fn firing(multipole: Multipole, frequency_hz: f64, offsets_m: (f64, f64, u32), d
     Firing { multipole, frequency_hz, offsets_m, dt_s, samples }
 }
 
-fn firings(rng: &mut StdRng, family: Family, rock: Material) -> Vec<Firing> {
+fn firings(draw: &mut Draw, family: Family, rock: Material) -> Vec<Firing> {
     const ARRAY_M: (f64, f64, u32) = (2.1336, 0.0762, 34);
+    /// The share of slim probes that have a spacer between the source and the receivers.
+    const LONG_PROBES: f64 = 0.25;
     let monopole_hz = match family {
         Family::Slim => {
-            return vec![firing(Multipole::Monopole, log_uniform(rng, 10e3, 25e3), (0.5, 0.05, 28), 4e-6, 440)];
+            let (first_m, samples) = if draw.chance(LONG_PROBES) { (1.2, 520) } else { (0.5, 440) };
+            let offsets_m = (first_m, 0.05, 28);
+            return vec![firing(Multipole::Monopole, draw.log_uniform(10e3, 25e3), offsets_m, 4e-6, samples)];
         }
-        Family::Marl => rng.random_range(4.5e3..5.5e3),
-        _ => log_uniform(rng, 4.5e3, 13e3),
+        Family::Marl => draw.uniform(4.5e3, 5.5e3),
+        _ => draw.log_uniform(4.5e3, 15e3),
     };
-    let monopole = firing(Multipole::Monopole, monopole_hz, ARRAY_M, 10e-6, 440);
-    let dipole_hz = log_uniform(rng, 0.75, 1.7) * (2000.0 * (rock.vs_m_s / 1500.0).powf(0.4));
+    // The samples must hold the wavelet's whole band.
+    let dt_s = if monopole_hz < 12.5e3 { 10e-6 } else { 8e-6 };
+    let monopole = firing(Multipole::Monopole, monopole_hz, ARRAY_M, dt_s, 440);
+    let dipole_hz = draw.log_uniform(0.75, 1.7) * (2000.0 * (rock.vs_m_s / 1500.0).powf(0.4));
     let samples = if rock.vs_m_s < 700.0 { 512 } else { 320 };
     let [dipole, leak] =
         [Multipole::Dipole, Multipole::Monopole].map(|order| firing(order, dipole_hz, ARRAY_M, 40e-6, samples));
@@ -148,51 +149,51 @@ fn firings(rng: &mut StdRng, family: Family, rock: Material) -> Vec<Firing> {
 
 impl Hole {
     pub(super) fn draw(seed: u64) -> Self {
-        let (rng, family) = (&mut StdRng::seed_from_u64(seed), Family::of(seed));
-        let fluid = fluid(rng);
-        let rock = rock(rng, family, fluid.vp_m_s);
+        let (draw, family) = (&mut Draw::new(seed), Family::of(seed));
+        let fluid = fluid(draw);
+        let rock = rock(draw, family, fluid.vp_m_s);
         let mut radius_m = match family {
-            Family::Slim => log_uniform(rng, 0.033, 0.125),
-            _ if rng.random_bool(0.8) => rng.random_range(0.075..0.14),
-            _ => rng.random_range(0.14..0.21),
+            Family::Slim => draw.log_uniform(0.033, 0.125),
+            _ if draw.chance(0.8) => draw.uniform(0.075, 0.14),
+            _ => draw.uniform(0.14, 0.21),
         };
         let (mut layers, mut casing_diameter_m) = (LayeredHole::new(fluid, radius_m, rock), None);
         match family {
-            Family::Altered => layers = altered(rng, layers, rock, radius_m),
+            Family::Altered => layers = altered(draw, layers, rock, radius_m),
             Family::Cased | Family::FreePipe => {
-                let outside_m = rng.random_range(0.068..0.125);
-                let behind = if family == Family::Cased { cement(rng) } else { fluid };
-                radius_m = outside_m + rng.random_range(0.012..0.04);
-                layers = LayeredHole::new(fluid, outside_m - rng.random_range(0.007..0.013), rock)
+                let outside_m = draw.uniform(0.068, 0.125);
+                let behind = if family == Family::Cased { cement(draw) } else { fluid };
+                radius_m = outside_m + draw.uniform(0.012, 0.04);
+                layers = LayeredHole::new(fluid, outside_m - draw.uniform(0.007, 0.013), rock)
                     .with_ring(Material::STEEL.with_q(1000.0, 1000.0), outside_m)
                     .with_ring(behind, radius_m);
                 casing_diameter_m = Some(2.0 * outside_m);
             }
             Family::Collar => {
                 // A low Q stands for the grooves that damp the collar's wave.
-                let (outside_m, q) = (rng.random_range(0.06..0.105), log_uniform(rng, 15.0, 1000.0));
-                radius_m = outside_m + rng.random_range(0.015..0.045);
+                let (outside_m, q) = (draw.uniform(0.06, 0.105), draw.log_uniform(15.0, 1000.0));
+                radius_m = outside_m + draw.uniform(0.015, 0.045);
                 layers = LayeredHole::new(fluid, radius_m, rock)
-                    .with_tool_layer(fluid, outside_m * rng.random_range(0.25..0.45))
+                    .with_tool_layer(fluid, outside_m * draw.uniform(0.25, 0.45))
                     .with_tool_layer(Material::STEEL.with_q(q, q), outside_m);
             }
-            Family::Slim if rng.random_bool(0.15) => {
+            Family::Slim if draw.chance(0.15) => {
                 let plastic = Material::solid(2300.0, 1050.0, 1400.0).with_q(30.0, 20.0);
-                let outside_m = radius_m + rng.random_range(0.003..0.007);
-                let behind = if rng.random_bool(0.7) { cement(rng) } else { fluid };
-                radius_m = outside_m + rng.random_range(0.004..0.025);
+                let outside_m = radius_m + draw.uniform(0.003, 0.007);
+                let behind = if draw.chance(0.7) { cement(draw) } else { fluid };
+                radius_m = outside_m + draw.uniform(0.004, 0.025);
                 layers = layers.with_ring(plastic, outside_m).with_ring(behind, radius_m);
             }
             _ => {}
         }
-        if family != Family::Collar && rng.random_bool(0.5) {
+        if family != Family::Collar && draw.chance(0.5) {
             // A slotted sonde bears no shear, so it acts as a heavy and lossy fluid.
-            let sonde = Material::fluid(log_uniform(rng, 1300.0, 4500.0), rng.random_range(1800.0..6000.0));
-            let sonde = sonde.with_q(log_uniform(rng, 4.0, 25.0), f64::INFINITY);
-            let sizes_m = if family == Family::Slim { 0.018..0.026 } else { 0.035..0.048 };
-            layers = layers.with_tool_layer(sonde, rng.random_range(sizes_m));
+            let sonde = Material::fluid(draw.log_uniform(1300.0, 4500.0), draw.uniform(1800.0, 6000.0));
+            let sonde = sonde.with_q(draw.log_uniform(4.0, 25.0), f64::INFINITY);
+            let (least_m, most_m) = if family == Family::Slim { (0.018, 0.026) } else { (0.035, 0.048) };
+            layers = layers.with_tool_layer(sonde, draw.uniform(least_m, most_m));
         }
-        let firings = firings(rng, family, rock);
+        let firings = firings(draw, family, rock);
         Self { family, rock, fluid, diameter_m: 2.0 * radius_m, casing_diameter_m, layers, firings }
     }
 

@@ -11,7 +11,7 @@ pub use fit::fit;
 use crate::UNSEEN_SEEDS;
 use crate::tally::Tally;
 use anyhow::Result;
-use holes::{Family, Hole};
+use holes::{Family, Hole, Traces};
 use rayon::prelude::*;
 use records::Record;
 use sonolith_processing::sonic::{Arrival, Choices, Flag, Level, Sonic};
@@ -20,8 +20,10 @@ use std::path::PathBuf;
 /// A velocity is right within this share, or within twice it among thin beds. A Q is right within ten times it.
 const TOLERANCE: f64 = 0.03;
 /// The holes of a fit. Qp needs more open ones, because the elastic decay is a sharp function of the hole.
-const FIT_HOLES: u64 = 2000;
-const OPEN_HOLES_UNTIL: u64 = 7200;
+const FIT_HOLES: u64 = 6400;
+const OPEN_HOLES_UNTIL: u64 = 24_000;
+/// Qp is scored in beds of this many depths.
+const BED_STATIONS: u64 = 8;
 
 /// Holes by their seeds, and how many records are drawn from each.
 #[derive(Debug, Clone)]
@@ -32,9 +34,9 @@ pub struct Population {
 }
 
 impl Population {
-    /// The one that the networks are fitted to. Modelling it takes a quarter of an hour on one core.
+    /// The one that the networks are fitted to. Modelling it takes half an hour on one core.
     pub fn for_fit() -> Self {
-        Self { seeds: (0..FIT_HOLES).collect(), records: 16, store: None }
+        Self { seeds: (0..FIT_HOLES).collect(), records: 24, store: None }
     }
 
     /// This many holes that no fit has seen, with eight records of each. A hole takes a third of a second.
@@ -55,16 +57,31 @@ impl Population {
     }
 }
 
-/// The result of `work` on every record, in an order that does not depend on the threads.
-fn each_record<T: Send>(
-    population: &Population,
-    work: impl Fn(&mut Sonic, &Hole, &Record) -> T + Sync,
-) -> Result<Vec<T>> {
+/// One tool in one hole.
+struct Run<'a> {
+    hole: &'a Hole,
+    traces: &'a [Traces],
+    seed: u64,
+}
+
+impl Run<'_> {
+    fn record(&self, station: u64) -> Result<Record> {
+        Record::draw(self.hole, self.traces, self.seed, station)
+    }
+
+    /// The levels of this many stations, each measured by itself.
+    fn levels(&self, stations: u64, sonic: &mut Sonic) -> Result<Vec<Level>> {
+        (0..stations).map(|station| Ok(sonic.measure(&self.record(station)?.shots, &Choices::default()))).collect()
+    }
+}
+
+/// The result of `work` on every run, in an order that does not depend on the threads.
+fn each_run<T: Send>(population: &Population, work: impl Fn(&mut Sonic, &Run) -> Result<T> + Sync) -> Result<Vec<T>> {
     let of_hole = |sonic: &mut Sonic, seed: u64| -> Result<Vec<T>> {
         let hole = Hole::draw(seed);
         let traces = store::traces(&hole, population.store.as_deref())?;
         let seeds = (1..=population.records).map(|record| seed ^ record << 48);
-        seeds.map(|seed| Ok(work(sonic, &hole, &Record::draw(&hole, &traces, seed)?))).collect()
+        seeds.map(|seed| work(sonic, &Run { hole: &hole, traces: &traces, seed })).collect()
     };
     let all: Result<Vec<Vec<T>>> = population.seeds.par_iter().copied().map_init(Sonic::default, of_hole).collect();
     Ok(all?.into_iter().flatten().collect())
@@ -76,14 +93,15 @@ fn believed(level: &Level, wave: Option<Arrival>, about_the_other: &[Flag]) -> O
     wave.filter(|_| level.flags.code() & !excused == 0).map(|arrival| arrival.velocity_m_s())
 }
 
-/// Vp and Vs in each kind of hole, then Vp, Vs, Qp and Qs in all of them. Each depth is measured by itself, with no
-/// options and no help from its neighbours. Where a monopole alone has no shear wave, it is right to give none.
+/// Vp and Vs in each kind of hole, then Vp, Vs, Qp and Qs in all of them. There are no options, and only Qp has
+/// help from neighbouring depths. Where a monopole alone has no shear wave, it is right to give none.
 pub fn score(population: &Population) -> Result<Vec<(String, Tally)>> {
-    let scored = each_record(population, |sonic, hole, record| {
-        let level = sonic.measure(&record.shots, &Choices::default());
-        let vp =
-            believed(&level, level.compressional, &[Flag::NoShear, Flag::SlowRock, Flag::WeakShear, Flag::PoorFit]);
-        let vs = believed(&level, level.shear, &[Flag::NoCompressional, Flag::WeakCompressional]);
+    let scored = each_run(population, |sonic, run| {
+        let (hole, record, mut levels) = (run.hole, run.record(0)?, run.levels(BED_STATIONS, sonic)?);
+        sonic.scorer().pool_qp(&mut levels);
+        let level = &levels[0];
+        let vp = believed(level, level.compressional, &[Flag::NoShear, Flag::SlowRock, Flag::WeakShear, Flag::PoorFit]);
+        let vs = believed(level, level.shear, &[Flag::NoCompressional, Flag::WeakCompressional]);
         let has_shear = record.has_dipole || record.vs_m_s > hole.fluid.vp_m_s || vs.is_some();
         let tolerance = if record.is_bedded { 2.0 * TOLERANCE } else { TOLERANCE };
         let mut tallies = [Tally::default(); 4];
@@ -91,7 +109,7 @@ pub fn score(population: &Population) -> Result<Vec<(String, Tally)>> {
         tallies[1].add(vs, has_shear.then_some(record.vs_m_s), tolerance * record.vs_m_s);
         tallies[2].add(level.qp, Some(hole.rock.qp), 10.0 * TOLERANCE * hole.rock.qp);
         tallies[3].add(level.qs, Some(hole.rock.qs), 10.0 * TOLERANCE * hole.rock.qs);
-        (hole.family, tallies)
+        Ok((hole.family, tallies))
     })?;
     let sum = |quantity: usize, family: Option<Family>| {
         let chosen = scored.iter().filter(|(own, _)| family.is_none_or(|family| family == *own));

@@ -1,10 +1,9 @@
 //! One depth as a real tool would record it: some of a hole's receivers, a source that rings, noise, and faults.
 
-use super::holes::{Family, Hole, Traces, log_uniform};
+use super::holes::{Family, Hole, Traces};
+use crate::draw::Draw;
 use anyhow::Result;
 use ndarray::Array2;
-use rand::{Rng, SeedableRng, rngs::StdRng};
-use rand_distr::StandardNormal;
 use sonolith_propagation::{Firing, Multipole};
 use sonolith_waveform::{Facts, Kind, SampleType, Shot, Stream, fact};
 use std::f64::consts::{PI, TAU};
@@ -27,6 +26,8 @@ struct Tool {
     stride: usize,
     /// The standard deviation of the receivers' gains.
     mismatch: f64,
+    /// That of their delays, in periods.
+    skew: f64,
     beds: Option<Beds>,
     has_road_noise: bool,
     facts: Facts,
@@ -47,18 +48,14 @@ struct Beds {
 /// Shear changes by this many times as much as P from bed to bed, as along the mudrock line.
 const SHEAR_CONTRAST: f64 = 1.6;
 
-fn normal(rng: &mut StdRng) -> f64 {
-    rng.sample(StandardNormal)
-}
-
 impl Beds {
-    fn draw(rng: &mut StdRng) -> Self {
-        let (a, b): (f64, f64) = (rng.random(), rng.random());
-        let (boundaries, strength) = ([a.min(b), a.max(b)], rng.random_range(0.03..0.3));
-        let contrasts = [(); 3].map(|()| strength * rng.random_range(-1.0..1.0));
-        let delay_s = if rng.random_bool(0.3) { rng.random_range(0.0..15e-6) } else { 0.0 };
-        let washout = (rng.random_range(-0.3..1.3), rng.random_range(0.2..0.5), delay_s);
-        let mut beds = Self { boundaries, contrasts, path: rng.random_range(-0.22..0.22), washout };
+    fn draw(draw: &mut Draw) -> Self {
+        let (a, b) = (draw.uniform(0.0, 1.0), draw.uniform(0.0, 1.0));
+        let (boundaries, strength) = ([a.min(b), a.max(b)], draw.uniform(0.03, 0.3));
+        let contrasts = [(); 3].map(|()| strength * draw.uniform(-1.0, 1.0));
+        let delay_s = if draw.chance(0.3) { draw.uniform(0.0, 15e-6) } else { 0.0 };
+        let washout = (draw.uniform(-0.3, 1.3), draw.uniform(0.2, 0.5), delay_s);
+        let mut beds = Self { boundaries, contrasts, path: draw.uniform(-0.22, 0.22), washout };
         let mean = beds.excess(1.0);
         beds.contrasts = contrasts.map(|contrast| contrast - mean);
         beds
@@ -143,19 +140,19 @@ impl Gather {
     }
 
     /// Beds delay each trace, change its size and its ringing, and send echoes back along the array.
-    fn pass_beds(&mut self, beds: &Beds, slowness_s_m: f64, rng: &mut StdRng) {
+    fn pass_beds(&mut self, beds: &Beds, slowness_s_m: f64, draw: &mut Draw) {
         let strength = peak(&beds.contrasts);
         let period = (self.frequency_hz * self.dt_s).recip();
         let (mut gain, mut coda) = (1.0, 0.0);
         let (echo, mirror_m) =
-            (strength * normal(rng), self.offsets_m[self.offsets_m.len() - 1] + rng.random_range(0.0..0.8));
+            (strength * draw.normal(), self.offsets_m[self.offsets_m.len() - 1] + draw.uniform(0.0, 0.8));
         for receiver in 0..self.traces.len() {
             let direct =
                 delayed(&self.traces[receiver], beds.delay_s(&self.offsets_m, receiver, slowness_s_m) / self.dt_s);
             let back = delayed(&direct, 2.0 * (mirror_m - self.offsets_m[receiver]) * slowness_s_m / self.dt_s);
-            let scattered = delayed(&direct, period * rng.random_range(0.9..1.4));
-            gain *= (0.7 * strength * normal(rng)).exp();
-            coda = 0.8 * coda + 1.2 * strength * normal(rng);
+            let scattered = delayed(&direct, period * draw.uniform(0.9, 1.4));
+            gain *= (0.7 * strength * draw.normal()).exp();
+            coda = 0.8 * coda + 1.2 * strength * draw.normal();
             let sum = (0..direct.len()).map(|n| gain * (direct[n] + echo * back[n] + coda * scattered[n]));
             self.traces[receiver] = sum.collect();
         }
@@ -175,24 +172,24 @@ impl Gather {
     }
 
     /// Tube waves below 1 kHz that run up and down the array.
-    fn add_road_noise(&mut self, size: f64, rng: &mut StdRng) {
+    fn add_road_noise(&mut self, size: f64, draw: &mut Draw) {
         for _ in 0..6 {
-            let (hz, phase) = (log_uniform(rng, 100.0, 1000.0), rng.random_range(0.0..TAU));
-            let slowness = rng.random_range(700e-6..1000e-6) * if rng.random() { 1.0 } else { -1.0 };
+            let (hz, phase) = (draw.log_uniform(100.0, 1000.0), draw.uniform(0.0, TAU));
+            let slowness = draw.uniform(700e-6, 1000e-6) * draw.sign();
             let amplitude = 0.5 * size * (300.0 / hz).min(1.0);
             self.add(|offset_m, time_s| amplitude * (TAU * hz * (time_s - slowness * offset_m) + phase).sin());
         }
     }
 
     /// Hiss, which is white or has passed the receivers' own band.
-    fn add_hiss(&mut self, sigma: f64, rng: &mut StdRng) {
+    fn add_hiss(&mut self, sigma: f64, draw: &mut Draw, noise: &mut Draw) {
         let smoothing =
-            if rng.random() { 0.0 } else { (-TAU * self.frequency_hz * self.dt_s * rng.random_range(1.5..4.0)).exp() };
+            if draw.chance(0.5) { 0.0 } else { (-TAU * self.frequency_hz * self.dt_s * draw.uniform(1.5, 4.0)).exp() };
         let scale = sigma * (1.0 - smoothing * smoothing).sqrt() * (1.0 + smoothing).powi(-1);
         for trace in &mut self.traces {
             let (mut state, mut before) = (0.0, 0.0);
             for x in trace {
-                state = smoothing * state + normal(rng);
+                state = smoothing * state + noise.normal();
                 *x += scale * (state + smoothing * before);
                 before = state;
             }
@@ -200,24 +197,24 @@ impl Gather {
     }
 
     /// The faults of a tool's electronics, and the shot that it gives.
-    fn digitise(mut self, kind: Kind, tool: &Tool, rng: &mut StdRng) -> Result<Shot> {
+    fn digitise(mut self, kind: Kind, tool: &Tool, draw: &mut Draw) -> Result<Shot> {
         let (largest, period_s) = (self.peak(), self.frequency_hz.recip());
-        if rng.random_bool(0.15) {
-            let (size, lasts_s) = (largest * log_uniform(rng, 1e-3, 0.4), period_s * rng.random_range(0.3..1.0));
-            let hz = self.frequency_hz * rng.random_range(0.3..1.3);
+        if draw.chance(0.15) {
+            let (size, lasts_s) = (largest * draw.log_uniform(1e-3, 0.4), period_s * draw.uniform(0.3, 1.0));
+            let hz = self.frequency_hz * draw.uniform(0.3, 1.3);
             self.add(|_, time_s| size * (TAU * hz * time_s).cos() * (-time_s / lasts_s).exp());
         }
         let (own_gains, rail) =
-            (rng.random_bool(0.08), largest * if rng.random_bool(0.1) { rng.random_range(0.15..0.9) } else { 2.0 });
+            (draw.chance(0.08), largest * if draw.chance(0.1) { draw.uniform(0.15, 0.9) } else { 2.0 });
         for trace in &mut self.traces {
-            let levelled = if own_gains { largest / peak(trace.iter()) * rng.random_range(0.6..1.0) } else { 1.0 };
-            let gain = levelled * (tool.mismatch * normal(rng)).exp();
+            let levelled = if own_gains { largest / peak(trace.iter()) * draw.uniform(0.6, 1.0) } else { 1.0 };
+            let gain = levelled * (tool.mismatch * draw.normal()).exp();
             trace.iter_mut().for_each(|x| *x = (*x * gain).clamp(-rail, rail));
         }
         // The wavelet of the model peaks 1.2 periods after the trigger. A real one is sooner or later than that.
-        let late = if rng.random_bool(0.85) { rng.random_range(-0.9..0.4) } else { rng.random_range(-1.2..2.0) };
-        let step = if self.frequency_hz * self.dt_s < 0.09 && rng.random_bool(0.2) { 2 } else { 1 };
-        let samples = (self.traces[0].len() as f64 * rng.random_range(0.8..1.0)) as usize / step;
+        let late = if draw.chance(0.85) { draw.uniform(-0.9, 0.4) } else { draw.uniform(-1.2, 2.0) };
+        let step = if self.frequency_hz * self.dt_s < 0.09 && draw.chance(0.2) { 2 } else { 1 };
+        let samples = (self.traces[0].len() as f64 * draw.uniform(0.8, 1.0)) as usize / step;
         let facts = tool.facts.clone().with(fact::DT_S, self.dt_s * step as f64).with(fact::T0_S, late * period_s);
         let stream = Arc::new(Stream::new(kind.name(), kind, tool.receivers, samples, SampleType::F64));
         let traces = Array2::from_shape_fn((tool.receivers, samples), |(receiver, n)| self.traces[receiver][n * step]);
@@ -226,7 +223,7 @@ impl Gather {
 }
 
 impl Tool {
-    fn draw(hole: &Hole, rng: &mut StdRng) -> Self {
+    fn draw(hole: &Hole, draw: &mut Draw) -> Self {
         let arrays: &[(usize, usize)] = match hole.family {
             Family::Slim => &[(3, 4), (3, 4), (3, 6), (3, 6), (4, 4), (4, 4), (4, 6), (4, 3), (2, 6), (2, 8), (6, 2)],
             Family::Collar => &[(4, 3), (4, 2), (6, 2), (8, 2), (12, 1)],
@@ -246,43 +243,43 @@ impl Tool {
                 (2, 8),
             ],
         };
-        let (receivers, stride) = arrays[rng.random_range(0..arrays.len())];
+        let (receivers, stride) = arrays[draw.count(0, arrays.len() - 1)];
         let mut facts = Facts::new();
-        if rng.random_bool(if hole.family == Family::Slim { 0.3 } else { 0.65 }) {
-            facts.set(fact::HOLE_DIAMETER_M, hole.diameter_m * (1.0 + 0.015 * normal(rng)));
-            facts.set(fact::DENSITY_KG_M3, hole.rock.density_kg_m3 * (1.0 + 0.015 * normal(rng)));
-            if rng.random_bool(0.8) {
-                facts.set(fact::FLUID_VELOCITY_M_S, hole.fluid.vp_m_s * (1.0 + 0.005 * normal(rng)));
+        if draw.chance(if hole.family == Family::Slim { 0.3 } else { 0.65 }) {
+            facts.set(fact::HOLE_DIAMETER_M, hole.diameter_m * (1.0 + 0.015 * draw.normal()));
+            facts.set(fact::DENSITY_KG_M3, hole.rock.density_kg_m3 * (1.0 + 0.015 * draw.normal()));
+            if draw.chance(0.8) {
+                facts.set(fact::FLUID_VELOCITY_M_S, hole.fluid.vp_m_s * (1.0 + 0.005 * draw.normal()));
                 facts.set(fact::FLUID_DENSITY_KG_M3, hole.fluid.density_kg_m3);
             }
-            if let Some(diameter_m) = hole.casing_diameter_m.filter(|_| rng.random_bool(0.9)) {
+            if let Some(diameter_m) = hole.casing_diameter_m.filter(|_| draw.chance(0.9)) {
                 facts.set(fact::CASING_DIAMETER_M, diameter_m);
             }
         }
-        let beds = rng.random_bool(if hole.family == Family::Slim { 0.08 } else { 0.2 }).then(|| Beds::draw(rng));
+        let beds = draw.chance(if hole.family == Family::Slim { 0.08 } else { 0.2 }).then(|| Beds::draw(draw));
         Self {
             receivers,
             stride,
-            mismatch: log_uniform(rng, 0.005, 0.06),
+            mismatch: draw.log_uniform(0.005, 0.06),
+            skew: if draw.chance(0.5) { draw.log_uniform(0.001, 0.015) } else { 0.0 },
             beds,
-            has_road_noise: rng.random_bool(0.12),
+            has_road_noise: draw.chance(0.12),
             facts,
         }
     }
 
     /// The noiseless gather of one firing, with the ringing of this tool's source.
-    fn gather(&self, hole: &Hole, traces: &[Traces], index: usize, rng: &mut StdRng) -> Gather {
+    fn gather(&self, hole: &Hole, traces: &[Traces], index: usize, draw: &mut Draw) -> Gather {
         let firing = &hole.firings[index];
         let room = firing.offsets_m.len() - (self.receivers - 1) * self.stride;
         // Most slim probes have their first receiver near the source.
-        let reach = if hole.family == Family::Slim && rng.random_bool(0.6) { room.min(5) } else { room };
-        let first = rng.random_range(0..reach);
+        let reach = if hole.family == Family::Slim && draw.chance(0.6) { room.min(5) } else { room };
+        let first = draw.count(0, reach - 1);
         let mut gather = Gather::cut(firing, &traces[index], first, self);
         let is_dipole = firing.multipole == Multipole::Dipole;
         if let Some(leak) = traces.get(2).filter(|_| is_dipole) {
             let leak = Gather::cut(firing, leak, first, self);
-            let share =
-                log_uniform(rng, 0.1, 1.5) * gather.peak() / leak.peak() * if rng.random() { 1.0 } else { -1.0 };
+            let share = draw.log_uniform(0.1, 1.5) * gather.peak() / leak.peak() * draw.sign();
             gather
                 .traces
                 .iter_mut()
@@ -290,61 +287,65 @@ impl Tool {
                 .zip(leak.traces.iter().flatten())
                 .for_each(|(x, leak)| *x += share * leak);
         }
-        if rng.random_bool(if hole.family == Family::Slim { 0.6 } else { 0.3 }) {
+        if draw.chance(if hole.family == Family::Slim { 0.6 } else { 0.3 }) {
             let (frequency, q) =
-                (firing.frequency_hz * firing.dt_s * rng.random_range(0.75..1.3), log_uniform(rng, 0.8, 5.0));
-            for _ in 0..rng.random_range(1..=2) {
+                (firing.frequency_hz * firing.dt_s * draw.uniform(0.75, 1.3), draw.log_uniform(0.8, 5.0));
+            for _ in 0..draw.count(1, 2) {
                 gather.traces.iter_mut().for_each(|trace| ring(trace, frequency, q));
             }
+        }
+        for trace in gather.traces.iter_mut().filter(|_| self.skew > 0.0) {
+            *trace = delayed(trace, self.skew * draw.normal() / (firing.frequency_hz * firing.dt_s));
         }
         if let Some(beds) = &self.beds {
             let slowness_s_m = if is_dipole { SHEAR_CONTRAST / hole.rock.vs_m_s } else { hole.rock.vp_m_s.recip() };
             let mut milder = Beds { path: beds.path / if is_dipole { 1.3 } else { 1.0 }, ..*beds };
             milder.washout.2 *= if is_dipole { 2.0 } else { 1.0 };
-            gather.pass_beds(&milder, slowness_s_m, rng);
+            gather.pass_beds(&milder, slowness_s_m, draw);
         }
         gather
     }
 }
 
 impl Record {
-    pub(super) fn draw(hole: &Hole, traces: &[Traces], seed: u64) -> Result<Self> {
-        let rng = &mut StdRng::seed_from_u64(seed);
-        let tool = Tool::draw(hole, rng);
-        let mut monopole = tool.gather(hole, traces, 0, rng);
-        if rng.random_bool(0.3) {
-            let slowness_s_m = hole.rock.vs_m_s.max(hole.fluid.vp_m_s).recip() * rng.random_range(1.0..1.3);
-            monopole.damp_late_waves(slowness_s_m, rng.random_range(0.3..2.0));
+    /// The stations of one seed are in one bed, half a foot apart. They differ only in their noise.
+    pub(super) fn draw(hole: &Hole, traces: &[Traces], seed: u64, station: u64) -> Result<Self> {
+        let (draw, noise) = (&mut Draw::new(seed), &mut Draw::new(seed ^ (station + 1) << 58));
+        let mut tool = Tool::draw(hole, draw);
+        tool.facts.set(fact::DEPTH_M, 0.1524 * station as f64);
+        let mut monopole = tool.gather(hole, traces, 0, draw);
+        if draw.chance(0.3) {
+            let slowness_s_m = hole.rock.vs_m_s.max(hole.fluid.vp_m_s).recip() * draw.uniform(1.0, 1.3);
+            monopole.damp_late_waves(slowness_s_m, draw.uniform(0.3, 2.0));
         }
         // An engineer sets the gain and the stacking so that P can be seen, though not always with success.
         let p_end_s = monopole.offsets_m[0] / hole.rock.vp_m_s * 1.15
             + hole.diameter_m / hole.fluid.vp_m_s
             + 1.8 / monopole.frequency_hz;
         let p_size = peak(monopole.traces[0].iter().take((p_end_s / monopole.dt_s) as usize));
-        let for_p = p_size / log_uniform(rng, 2.0, 150.0);
-        let sigma =
-            if rng.random_bool(0.7) { for_p } else { for_p.min(monopole.peak() * log_uniform(rng, 2e-5, 3e-3)) };
-        monopole.add_hiss(sigma, rng);
-        if rng.random_bool(0.12) {
+        let for_p = p_size / draw.log_uniform(2.0, 150.0);
+        let sigma = if draw.chance(0.7) { for_p } else { for_p.min(monopole.peak() * draw.log_uniform(2e-5, 3e-3)) };
+        monopole.add_hiss(sigma, draw, noise);
+        if draw.chance(0.12) {
             // The firing's slow swing in the power supply reaches all receivers at once.
-            let (size, at_s) = (p_size * rng.random_range(-1.0..1.0), p_end_s * rng.random_range(0.3..1.0));
-            let width_s = rng.random_range(1.0..3.0) / monopole.frequency_hz;
+            let (size, at_s) = (p_size * draw.uniform(-1.0, 1.0), p_end_s * draw.uniform(0.3, 1.0));
+            let width_s = draw.uniform(1.0, 3.0) / monopole.frequency_hz;
             monopole.add(|_, time_s| size * (-((time_s - at_s) / width_s).powi(2)).exp());
         }
         if tool.has_road_noise {
-            monopole.add_road_noise(p_size * log_uniform(rng, 0.3, 15.0), rng);
+            monopole.add_road_noise(p_size * draw.log_uniform(0.3, 15.0), noise);
         }
-        let mut shots = vec![monopole.digitise(Kind::Monopole, &tool, rng)?];
+        let mut shots = vec![monopole.digitise(Kind::Monopole, &tool, draw)?];
 
-        let has_dipole = traces.len() > 1 && rng.random_bool(0.8);
+        let has_dipole = traces.len() > 1 && draw.chance(0.8);
         if has_dipole {
-            let mut dipole = tool.gather(hole, traces, 1, rng);
+            let mut dipole = tool.gather(hole, traces, 1, draw);
             let size = dipole.peak();
-            dipole.add_hiss(size * log_uniform(rng, 2e-4, 0.08), rng);
+            dipole.add_hiss(size * draw.log_uniform(2e-4, 0.08), draw, noise);
             if tool.has_road_noise {
-                dipole.add_road_noise(size * log_uniform(rng, 0.03, 0.7), rng);
+                dipole.add_road_noise(size * draw.log_uniform(0.03, 0.7), noise);
             }
-            shots.push(dipole.digitise(Kind::Dipole, &tool, rng)?);
+            shots.push(dipole.digitise(Kind::Dipole, &tool, draw)?);
         }
         Ok(Self {
             shots,

@@ -126,12 +126,16 @@ impl Work {
         let weight = |(bin, power): (usize, &f32)| if *power > least { bin as f32 * power } else { 0.0 };
         let weights = self.power.iter().enumerate().map(weight).skip(lowest);
         let half = 0.5 * weights.clone().sum::<f32>();
-        let mut sum = 0.0;
-        let median = weights.into_iter().position(|weight| {
-            sum += weight;
-            sum > half
-        })?;
-        Some((lowest + median) as f64 * self.spectra.step_hz)
+        // The median is placed within its bin. A whole bin can be a whole number of samples to the period, and the
+        // last bit of the sample interval would then decide the length of every window.
+        let mut below = 0.0;
+        for (bin, weight) in (lowest..).zip(weights) {
+            if below + weight > half {
+                return Some((bin as f64 - 0.5 + f64::from((half - below) / weight)) * self.spectra.step_hz);
+            }
+            below += weight;
+        }
+        None
     }
 }
 

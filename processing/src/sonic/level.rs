@@ -1,7 +1,7 @@
 //! What is measured at one depth.
 
 use super::ShearSource;
-use super::attenuation::Loss;
+use super::attenuation::Decay;
 use super::passage::Passage;
 use sonolith_moduli::{Moduli, Uncertain};
 use sonolith_waveform::Estimate;
@@ -73,7 +73,7 @@ pub struct Level {
     /// The diameter that was given; never an assumed one.
     pub(super) hole_diameter_m: Option<f64>,
     /// What `qp` comes from, even where that is too unsure to give.
-    pub(super) p_loss: Option<Loss>,
+    pub(super) p_decay: Option<Decay>,
 }
 
 /// The usual accuracy of a density log.
@@ -104,7 +104,7 @@ impl Level {
     /// Replaces the compressional slowness with the user's own, or with none.
     pub fn overrule_compressional(&mut self, slowness_s_m: Option<f64>) {
         (self.compressional, self.qp) = (slowness_s_m.map(Arrival::drawn), None);
-        (self.passages[0], self.p_loss) = (None, None);
+        (self.passages[0], self.p_decay) = (None, None);
         [
             Flag::NoCompressional,
             Flag::WeakCompressional,

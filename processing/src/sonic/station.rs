@@ -1,6 +1,7 @@
 //! One depth from start to end: which stream serves which wave, and how their answers combine.
 
 use super::arrivals::Arrivals;
+use super::attenuation::Decay;
 use super::dispersion::Dispersion;
 use super::filter::Filtered;
 use super::flexural::{Flexural, LEAKY_VP, Monopole};
@@ -104,7 +105,8 @@ impl Sonic {
         others.dipole_shear = dipole.map(|dipole| dipole.shear);
         let p = self.heads.compressional(others, setting, &mut self.tools.scorer);
         let refracted = p.and_then(|p| self.heads.shear(&p, others, setting, &mut self.tools.scorer));
-        self.enter_compressional(p, steel, setting, &mut level);
+        let has_shear = dipole.is_some_and(|dipole| dipole.shear.is_sure()) || refracted.is_some_and(|s| s.is_sure());
+        self.enter_compressional(p, (steel, has_shear), setting, &mut level);
         self.enter_shear(dipole, refracted, setting, &mut level);
         self.measure_qp(p, dipole.and_then(|dipole| dipole.fit), setting, &mut level);
 
@@ -126,7 +128,7 @@ impl Sonic {
             }
         }
         if setting.choices.skip_tracking {
-            (level.passages, level.p_loss) = ([None; 2], None);
+            (level.passages, level.p_decay) = ([None; 2], None);
         }
         level.check_ratio();
         (level, dipole)
@@ -170,7 +172,13 @@ impl Sonic {
     }
 
     /// Puts the P wave in the level. If it is doubtful, the flags name its rival.
-    fn enter_compressional(&mut self, p: Option<Verdict>, steel: f64, setting: &Setting<'_>, level: &mut Level) {
+    fn enter_compressional(
+        &mut self,
+        p: Option<Verdict>,
+        (steel, has_shear): (f64, bool),
+        setting: &Setting<'_>,
+        level: &mut Level,
+    ) {
         let Some(p) = p else {
             if self.monopoles[1].receivers() > 0 {
                 level.flags.insert(Flag::NoCompressional);
@@ -179,10 +187,12 @@ impl Sonic {
         };
         level.compressional = Some(p.arrival);
         level.passages[0] = Passage::of(self.heads.reading(&p), &self.heads.filtered, &mut self.tools.aligned);
-        let (slowness, doubtful) = (p.slowness_s_m(), !p.is_sure());
+        let may_be_shear = !has_shear && !p.is_sure_without_shear();
+        let (slowness, doubtful) = (p.slowness_s_m(), may_be_shear || !p.is_sure());
         let straight_s = slowness * self.monopoles[1].nearest_m();
         for (doubt, flag) in [
             (doubtful, Flag::WeakCompressional),
+            (may_be_shear, Flag::MaybeShear),
             (doubtful && p.rival_s_m.is_some_and(|rival| LEAST_RATIO * rival < slowness), Flag::MaybeShear),
             (doubtful && steel > 0.0 && level.is_as_fast_as_casing(), Flag::MaybeCasing),
             (slowness > NEAR_FLUID * setting.fluid_s_m(), Flag::NearFluid),
@@ -252,14 +262,14 @@ impl Sonic {
         if self.monopoles[1].receivers() == 0 {
             return;
         }
-        let filtered = &self.heads.filtered;
-        let reason = match (attenuation::unfit_for_q(&filtered.gather), p.filter(Verdict::is_sure)) {
+        let (filtered, is_sure) = (&self.heads.filtered, !level.flags.contains(Flag::WeakCompressional));
+        let reason = match (attenuation::unfit_for_q(&filtered.gather), p.filter(|_| is_sure)) {
             (Some(reason), _) => reason,
             (None, None) => Remark::NoSurePForQp,
             (None, Some(p)) => {
-                level.p_loss =
-                    attenuation::measure((self.heads.reading(&p), filtered), (level, fit), setting, &mut self.tools);
-                level.qp = level.p_loss.and_then(|loss| loss.q());
+                let wave = (self.heads.reading(&p), filtered);
+                level.p_decay = Decay::read(wave, (level, fit), setting, &mut self.tools.aligned);
+                level.qp = level.p_decay.and_then(|decay| attenuation::quality(&[&decay], &mut self.tools.scorer));
                 Remark::QpUnresolved
             }
         };

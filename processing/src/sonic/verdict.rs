@@ -13,6 +13,10 @@ pub(super) const WEAK_SIGMA: f64 = 0.05;
 /// The same two limits for a refracted shear wave.
 const RINGING_SURE: f64 = 0.95;
 const RINGING_SIGMA: f64 = 0.035;
+/// Where P is too weak to see, the first arrival is shear, and calling it P is an error of a third or more. So a P
+/// wave that is as slow as hard rock's shear, and has no shear wave behind it, must be this likely.
+const ALONE_SURE: f64 = 0.98;
+const HARD_SHEAR_M_S: std::ops::Range<f64> = 2000.0..3800.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Verdict {
@@ -39,6 +43,11 @@ impl Verdict {
     /// A refracted shear wave lies among P's ringing, whose aliases pass for it. So it is held to stricter limits.
     pub(super) fn is_sure_among_ringing(&self) -> bool {
         self.probability >= RINGING_SURE && self.arrival.slowness_s_m.sigma <= RINGING_SIGMA * self.slowness_s_m()
+    }
+
+    /// Whether a P wave can be told from hard rock's shear wave, where no slower wave says so.
+    pub(super) fn is_sure_without_shear(&self) -> bool {
+        self.probability >= ALONE_SURE || !HARD_SHEAR_M_S.contains(&self.slowness_s_m().recip())
     }
 
     pub(super) fn is_sure(&self) -> bool {

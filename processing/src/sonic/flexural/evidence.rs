@@ -104,6 +104,7 @@ impl Evidence<'_> {
         let features = candidate.features.with([(sigma / loss).ln(), sigma.ln()]);
         scorer.offer(0, Candidate { value: -loss.ln(), features }, 0.0);
         let answer = scorer.answer().filter(|answer| answer.probability > LIKELY_Q).ok_or(Remark::NotOpenForQs)?;
-        (answer.sigma < RESOLVED_Q).then(|| Estimate::new(1.0 / loss, answer.sigma / loss)).ok_or(Remark::QsUnresolved)
+        let qs = Estimate::new(answer.value.exp(), answer.value.exp() * answer.sigma.exp_m1());
+        if answer.sigma < RESOLVED_Q { Ok(qs) } else { Err(Remark::QsUnresolved) }
     }
 }

@@ -8,8 +8,9 @@
 mod run;
 mod washout;
 
+use super::score::Scorer;
 use super::tracking::WAVES;
-use super::{Level, Remark, attenuation};
+use super::{Level, Remark};
 use run::{Run, Span, shot, sure_shots};
 use sonolith_waveform::Estimate;
 
@@ -72,7 +73,7 @@ impl Overlap {
     /// Replaces each level's slownesses and Qp with those of all the shots that pass it. `levels` is in order of depth.
     /// It gives the source's side as it was used; without one, each slowness comes from its own shot alone.
     pub fn combine(&self, levels: &mut [Level]) -> Option<SourceSide> {
-        attenuation::pool(levels);
+        Scorer::default().pool_qp(levels);
         let side = self.source_side.or_else(|| source_side(levels));
         let resolution_m = self.resolution_m.filter(|span_m| *span_m > 0.0 && span_m.is_finite());
         if side.is_none() && resolution_m.is_none() {

@@ -59,16 +59,17 @@ impl Question {
     pub fn sigmas(self) -> (f64, f64) {
         match self {
             Self::ShearQ => (0.08, 0.5),
-            Self::CompressionalLoss => (0.01, 0.3),
+            Self::CompressionalLoss => (0.006, 0.3),
             _ => (0.004, 0.07),
         }
     }
 
     /// The most that the network may add to a value. For a head wave that is the bias which the near field and the
-    /// next wave leave in its window; for a decay it is the elastic part.
+    /// next wave leave in its window; for Qs it is what a sonde adds; for a decay it is the elastic part.
     pub fn most_shift(self) -> f64 {
         match self {
             Self::Compressional | Self::Refracted => 0.04,
+            Self::ShearQ => 0.5,
             Self::CompressionalLoss => 2.0,
             _ => 0.0,
         }
@@ -157,8 +158,8 @@ impl Scorer {
         }
     }
 
-    /// What the network says of a candidate, without adding it.
-    pub(super) fn weigh(&self, candidate: &Candidate) -> Component {
+    /// What the network says of a candidate.
+    fn weigh(&self, candidate: &Candidate) -> Component {
         let (.., outputs) = self.networks[self.question as usize].run(&candidate.features);
         let mut component = self.question.component(candidate.value, outputs);
         if self.question == Question::Compressional {

@@ -1,9 +1,11 @@
 //! A small perceptron: two hidden layers of rectified units, on standardised features.
 
+use crate::sonic::simd::widely;
+
 /// The most features that a candidate can have.
-pub const FEATURES: usize = 56;
+pub const FEATURES: usize = 64;
 /// The width of each layer, from the features to the three outputs.
-pub const WIDTHS: [usize; 4] = [FEATURES, 24, 16, 3];
+pub const WIDTHS: [usize; 4] = [FEATURES, 64, 32, 3];
 /// A feature further than this many standard deviations from its mean counts as if it were there, so that a record
 /// unlike any in the population is not scored by extrapolation.
 const FURTHEST: f32 = 4.0;
@@ -54,7 +56,7 @@ impl Default for Network {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
     let rows = weights.as_chunks::<N>().0;
     let mut sums = rows[inputs.len()];
@@ -62,6 +64,14 @@ fn layer<const N: usize>(weights: &[f32], inputs: &[f32]) -> [f32; N] {
         for unit in 0..N {
             sums[unit] += input * row[unit];
         }
+    }
+    sums
+}
+
+#[inline(always)]
+fn rectified<const N: usize>(mut sums: [f32; N]) -> [f32; N] {
+    for sum in &mut sums {
+        *sum = if *sum > 0.0 { *sum } else { 0.0 };
     }
     sums
 }
@@ -89,10 +99,17 @@ impl Network {
 
     /// Runs the network on one candidate.
     pub fn run(&self, features: &Features) -> Activations {
-        let standard = |n: usize| ((features.values[n] - self.mean[n]) * self.scale[n]).clamp(-FURTHEST, FURTHEST);
-        let inputs = std::array::from_fn(standard);
-        let first = layer(&self.layers[0], &inputs).map(|x| x.max(0.0));
-        let second = layer(&self.layers[1], &first).map(|x| x.max(0.0));
-        (inputs, first, second, layer(&self.layers[2], &second))
+        widely(
+            #[inline(always)]
+            || {
+                let mut inputs = features.values;
+                for ((input, mean), scale) in inputs.iter_mut().zip(&self.mean).zip(&self.scale) {
+                    *input = ((*input - mean) * scale).clamp(-FURTHEST, FURTHEST);
+                }
+                let first = rectified(layer(&self.layers[0], &inputs));
+                let second = rectified(layer(&self.layers[1], &first));
+                (inputs, first, second, layer(&self.layers[2], &second))
+            },
+        )
     }
 }

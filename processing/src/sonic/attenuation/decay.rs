@@ -1,0 +1,263 @@
+//! How one shot's P wave decays along the array, and all that its elastic part is predicted from.
+//!
+//! The network's weights belong to these lists and their order. After any change here, fit it again.
+
+use crate::sonic::arrivals::Reading;
+use crate::sonic::evidence::above_mudrock;
+use crate::sonic::filter::Filtered;
+use crate::sonic::inversion::Fit;
+use crate::sonic::moveout::Aligned;
+use crate::sonic::score::{Candidate, Features};
+use crate::sonic::setting::Setting;
+use crate::sonic::simd::dot;
+use crate::sonic::wall::UNKNOWNS;
+use crate::sonic::{Level, Remark};
+use crate::trace::fit::Line;
+use std::f64::consts::{PI, TAU};
+
+/// The decay is read through windows that end this many periods after the first break. The first holds the head wave
+/// alone. The later ones hold more and more of the modes that ring in the fluid, and so show what the fluid loses.
+const WINDOW_PERIODS: [f64; WINDOWS] = [0.4, 1.0, 2.2, 5.0];
+pub(super) const WINDOWS: usize = 4;
+/// No window comes closer to the shear wave than this many periods.
+const BEFORE_SHEAR_PERIODS: f64 = 0.7;
+/// Where shear was not found, it is taken to be no faster than Vp over this, nor than the mudrock line times this.
+const FASTEST_SHEAR: (f64, f64) = (1.6, 1.25);
+/// The count of numbers that describe the rock, the hole and the tool.
+const SURROUNDINGS: usize = 22;
+
+/// The P wave through one window. A log keeps one for every depth, so the numbers are short.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct Window {
+    periods: f32,
+    /// Beyond the spreading of a body wave, in nepers per metre; and its variances from noise and as measured.
+    decay_np_m: f32,
+    noise_variance: f32,
+    scatter_variance: f32,
+    frequency_hz: f32,
+    /// The change in its logarithm for a metre along the array. Loss lowers it, and leaks may raise it.
+    frequency_shift: f32,
+    /// Against the square of the gather's peak.
+    power: f32,
+    coherence: f32,
+    /// The share by which this window is slower than the arrival, and its moveout's bend in periods.
+    slower: f32,
+    bend: f32,
+}
+
+impl Window {
+    fn read(p: &Reading, periods: f64, filtered: &Filtered, aligned: &mut Aligned) -> Option<Self> {
+        let gather = &filtered.gather;
+        let end = gather.sample(p.arrival.time_s + periods / p.arrival.frequency_hz) as usize + 2;
+        let end = end.clamp(p.window.start + 2, p.window.start + gather.samples);
+        aligned.take(gather, p.slowness_s_m(), p.window.start..end);
+        let (moveout, coherence) = aligned.shifts(filtered)?;
+        let energy = f64::from(dot(&aligned.stack, &aligned.stack));
+        let frequency_hz = (f64::from(dot(&aligned.slope, &aligned.slope)) / energy).sqrt() / (TAU * gather.dt_s);
+        let (mut decay, mut pitch) = (Line::default(), Line::default());
+        for ((gain, offset_m), trace) in aligned.gains.iter().zip(&gather.offsets_m).zip(aligned.traces()) {
+            decay.add(*offset_m, -(gain.max(1e-3) * offset_m).ln(), 1.0);
+            let change: f32 = trace.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+            pitch.add(*offset_m, 0.5 * f64::from((change / dot(trace, trace)).ln()), 1.0);
+        }
+        let noise = f64::from(filtered.noise_power) * filtered.noise_samples;
+        let window = Self {
+            periods: periods as f32,
+            decay_np_m: decay.slope() as f32,
+            noise_variance: (noise / (energy * gather.leverage_m2())) as f32,
+            scatter_variance: (decay.scatter() / decay.leverage()) as f32,
+            frequency_hz: frequency_hz as f32,
+            frequency_shift: pitch.slope() as f32,
+            power: (energy / aligned.stack.len() as f64) as f32 / filtered.peak.powi(2),
+            coherence: coherence as f32,
+            slower: (moveout.slope() * gather.dt_s / p.slowness_s_m()) as f32,
+            bend: (moveout.scatter().sqrt() * gather.dt_s * frequency_hz) as f32,
+        };
+        // A silent trace has no pitch.
+        (window.decay_np_m + window.frequency_shift + window.bend).is_finite().then_some(window)
+    }
+
+    fn add_share(&mut self, other: &Self, share: f32) {
+        self.periods += share * other.periods;
+        self.decay_np_m += share * other.decay_np_m;
+        self.noise_variance += share * other.noise_variance;
+        self.scatter_variance += share * other.scatter_variance;
+        self.frequency_hz += share * other.frequency_hz;
+        self.frequency_shift += share * other.frequency_shift;
+        self.power += share * other.power;
+        self.coherence += share * other.coherence;
+        self.slower += share * other.slower;
+        self.bend += share * other.bend;
+    }
+
+    /// How another window differs from this one, which shows how the wave rings and leaks.
+    fn beside(&self, other: &Self) -> [f64; 6] {
+        let differences = [
+            (other.periods / self.periods).ln(),
+            (other.decay_np_m - self.decay_np_m).clamp(-0.8, 0.8),
+            (other.slower - self.slower).clamp(-0.12, 0.12),
+            (other.frequency_hz / self.frequency_hz).ln(),
+            (other.frequency_shift - self.frequency_shift).clamp(-0.3, 0.3),
+            (other.power / self.power).ln(),
+        ];
+        differences.map(f64::from)
+    }
+}
+
+/// The decay in one shot, or its mean over several.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(in crate::sonic) struct Decay {
+    windows: [Window; WINDOWS],
+    surroundings: [f32; SURROUNDINGS],
+    slowness_s_m: f32,
+    /// The time that the wave spent in the fluid and in the source's own rise.
+    intercept_s: f32,
+    /// The time that sound takes across the hole, and the half period at which the hole rings at this slowness.
+    crossing_s: f32,
+    ringing_s: f32,
+    dominant_hz: f32,
+    middle_m: f32,
+}
+
+impl Decay {
+    /// Reads a P wave that has been labelled in `level`. `fit` is that of the flexural wave.
+    pub(in crate::sonic) fn read(
+        (p, filtered): (&Reading, &Filtered),
+        (level, fit): (&Level, Option<Fit>),
+        setting: &Setting<'_>,
+        aligned: &mut Aligned,
+    ) -> Option<Self> {
+        let (gather, slowness) = (&filtered.gather, p.slowness_s_m());
+        // A bed boundary changes the amplitude far more than loss does.
+        if p.is_bent(gather) {
+            return None;
+        }
+        let mudrock_m_s = ((slowness.recip() - 1360.0) / 1.16).max(400.0);
+        let likely_s_m = (FASTEST_SHEAR.0 * slowness).max((FASTEST_SHEAR.1 * mudrock_m_s).recip());
+        let shear_s_m = level.shear.map_or(likely_s_m, |shear| shear.slowness_s_m.value);
+        let until_shear = (shear_s_m - slowness) * gather.nearest_m() * p.arrival.frequency_hz;
+        let clear_periods = (until_shear - BEFORE_SHEAR_PERIODS).max(WINDOW_PERIODS[1]);
+        let mut windows = [Window::default(); WINDOWS];
+        for (n, periods) in WINDOW_PERIODS.into_iter().enumerate() {
+            let has_room = n == 0 || WINDOW_PERIODS[n - 1] < clear_periods;
+            windows[n] =
+                if has_room { Window::read(p, periods.min(clear_periods), filtered, aligned)? } else { windows[n - 1] };
+        }
+
+        let (diameter_m, fluid_s_m) = (setting.hole.diameter_m.value, setting.fluid_s_m());
+        let of_hole = surroundings(slowness, level, fit, setting);
+        let of_array = [
+            (gather.middle_m / diameter_m).ln(),
+            gather.middle_m.recip(),
+            gather.leverage_m2().ln(),
+            (gather.receivers() as f64).recip(),
+            clear_periods.ln(),
+        ];
+        let known = Features::default().with(of_hole).with(of_array);
+        Some(Self {
+            windows,
+            surroundings: *known.values.first_chunk()?,
+            slowness_s_m: slowness as f32,
+            intercept_s: p.intercept_s(filtered) as f32,
+            crossing_s: (diameter_m * fluid_s_m) as f32,
+            ringing_s: (diameter_m * (fluid_s_m.powi(2) - slowness.powi(2)).max(0.0).sqrt()) as f32,
+            dominant_hz: gather.dominant_hz as f32,
+            middle_m: gather.middle_m as f32,
+        })
+    }
+
+    pub(super) fn mean(shots: &[&Self]) -> Self {
+        let (mut mean, share) = (Self::default(), (shots.len() as f32).recip());
+        for shot in shots {
+            for (sum, window) in mean.windows.iter_mut().zip(&shot.windows) {
+                sum.add_share(window, share);
+            }
+            for (sum, number) in mean.surroundings.iter_mut().zip(shot.surroundings) {
+                *sum += share * number;
+            }
+            mean.slowness_s_m += share * shot.slowness_s_m;
+            mean.intercept_s += share * shot.intercept_s;
+            mean.crossing_s += share * shot.crossing_s;
+            mean.ringing_s += share * shot.ringing_s;
+            mean.dominant_hz += share * shot.dominant_hz;
+            mean.middle_m += share * shot.middle_m;
+        }
+        mean
+    }
+
+    /// The decay through a window, and the variance that noise gives it in one shot.
+    pub(super) fn through(&self, window: usize) -> (f64, f64) {
+        (self.windows[window].decay_np_m.into(), self.windows[window].noise_variance.into())
+    }
+
+    /// The decay that a Q of one would cause in a window.
+    pub(super) fn per_loss(&self, window: usize) -> f64 {
+        PI * f64::from(self.windows[window].frequency_hz * self.slowness_s_m)
+    }
+
+    /// One window of the mean of this many shots. `None` where shear has left no room for it.
+    pub(super) fn candidate(&self, index: usize, shots: usize) -> Option<Candidate> {
+        let window = &self.windows[index];
+        if index > 0 && window.periods == self.windows[index - 1].periods {
+            return None;
+        }
+        let hz = window.frequency_hz;
+        let of_wave = [
+            window.periods.ln(),
+            hz * self.ringing_s,
+            (hz * self.crossing_s).ln(),
+            (hz * self.slowness_s_m * self.middle_m).ln(),
+            (hz / self.dominant_hz).ln(),
+            window.frequency_shift.clamp(-0.3, 0.3),
+            window.power.ln(),
+            window.slower.clamp(-0.12, 0.12),
+            hz * self.intercept_s,
+        ];
+        let of_noise = [
+            (1.001 - window.coherence).ln(),
+            (window.noise_variance + 1e-5).ln(),
+            (window.noise_variance / shots as f32 + 1e-5).ln(),
+            (window.scatter_variance + 1e-5).ln(),
+            ((window.scatter_variance + 1e-5) / (window.noise_variance + 1e-5)).ln(),
+            (window.bend + 1e-3).ln(),
+            (shots as f32).recip(),
+        ];
+        let mut features = Features::default().with([self.per_loss(index).ln()]);
+        features = features.with(of_wave.map(f64::from)).with(of_noise.map(f64::from));
+        features = features.with(self.surroundings.map(f64::from));
+        for other in &self.windows {
+            features = features.with(window.beside(other));
+        }
+        Some(Candidate { value: window.decay_np_m.into(), features })
+    }
+}
+
+/// The rock and the hole, and the signs of a tool in it: it slows the Stoneley wave and bends the flexural curve.
+fn surroundings(slowness_s_m: f64, level: &Level, fit: Option<Fit>, setting: &Setting<'_>) -> [f64; 17] {
+    let (hole, fluid_s_m) = (&setting.hole, setting.fluid_s_m());
+    let shear_s_m = level.shear.map_or(f64::NAN, |shear| shear.slowness_s_m.value);
+    let stoneley_s_m = level.stoneley.map_or(f64::NAN, |stoneley| stoneley.slowness_s_m.value);
+    let stoneley_hz = level.stoneley.map_or(f64::NAN, |stoneley| stoneley.frequency_hz);
+    let density_ratio = hole.fluid_density_kg_m3.value / hole.density_kg_m3.value;
+    let tube_s_m = (fluid_s_m * fluid_s_m + density_ratio * shear_s_m * shear_s_m).sqrt();
+    let [_, radius, _, density, ..] = fit.map_or([0.0; UNKNOWNS], |fit| fit.pulls.map(f64::asinh));
+    [
+        (slowness_s_m / fluid_s_m).ln(),
+        (shear_s_m / fluid_s_m).ln(),
+        (shear_s_m / slowness_s_m).ln(),
+        above_mudrock(slowness_s_m, shear_s_m),
+        f64::from(level.shear.is_some()),
+        f64::from(hole.assumed.contains(Remark::AssumedHole)),
+        f64::from(hole.assumed.contains(Remark::AssumedFluid)),
+        f64::from(hole.casing_diameter_m.is_some()),
+        f64::from(level.remarks.contains(Remark::AlteredWall)),
+        (stoneley_s_m / tube_s_m).ln(),
+        stoneley_hz * hole.diameter_m.value * fluid_s_m,
+        density_ratio.ln(),
+        f64::from(fit.is_some()),
+        radius,
+        density,
+        fit.map_or(0.0, |fit| (fit.chi_square + 0.1).ln()),
+        level.qs.map_or(0.0, |qs| qs.value.recip()),
+    ]
+}
