@@ -22,7 +22,7 @@ enum Command {
         #[arg(long, default_value_t = 4000)]
         records: u64,
         /// Boreholes.
-        #[arg(long, default_value_t = 320)]
+        #[arg(long, default_value_t = 640)]
         holes: u64,
     },
 }

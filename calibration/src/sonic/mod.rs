@@ -34,7 +34,7 @@ pub struct Population {
 }
 
 impl Population {
-    /// The one that the networks are fitted to. Modelling it takes half an hour on one core.
+    /// The one that the networks are fitted to. Modelling and fitting take an hour on one core.
     pub fn for_fit() -> Self {
         Self { seeds: (0..FIT_HOLES).collect(), records: 24, store: None }
     }
@@ -97,7 +97,9 @@ fn believed(level: &Level, wave: Option<Arrival>, about_the_other: &[Flag]) -> O
 /// help from neighbouring depths. Where a monopole alone has no shear wave, it is right to give none.
 pub fn score(population: &Population) -> Result<Vec<(String, Tally)>> {
     let scored = each_run(population, |sonic, run| {
-        let (hole, record, mut levels) = (run.hole, run.record(0)?, run.levels(BED_STATIONS, sonic)?);
+        let (hole, record) = (run.hole, run.record(0)?);
+        // A boundary moves along the array as the tool does, so no other depth repeats a record that has one.
+        let mut levels = run.levels(if record.is_bedded { 1 } else { BED_STATIONS }, sonic)?;
         sonic.scorer().pool_qp(&mut levels);
         let level = &levels[0];
         let vp = believed(level, level.compressional, &[Flag::NoShear, Flag::SlowRock, Flag::WeakShear, Flag::PoorFit]);

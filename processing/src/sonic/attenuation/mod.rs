@@ -11,7 +11,7 @@
 mod decay;
 
 use super::gather::Gather;
-use super::score::{Question, Scorer};
+use super::score::{Component, Question, Scorer};
 use super::{Arrival, Level, Remark};
 pub(super) use decay::Decay;
 use decay::WINDOWS;
@@ -48,15 +48,26 @@ pub(super) fn quality(shots: &[&Decay], scorer: &mut Scorer) -> Option<Estimate>
             scorer.offer(window, candidate, 0.0);
         }
     }
-    let (window, loss_np_m) = scorer.narrowest(LIKELY)?;
+    let loss = |&(window, loss_np_m): &(usize, Component)| {
+        // The modelled beds are uniform, so the network knows nothing of a decay that changes from shot to shot.
+        let (decay_np_m, noise_variance) = mean.through(window);
+        let squares: f64 = shots.iter().map(|shot| (shot.through(window).0 - decay_np_m).powi(2)).sum();
+        let uneven = (squares / shots.len() as f64 - NOISE_MARGIN * noise_variance).max(0.0);
+        let sigma_np_m = (loss_np_m.sigma.powi(2) + uneven).sqrt();
+        Estimate::new(loss_np_m.mean / mean.per_loss(window), sigma_np_m / mean.per_loss(window))
+    };
+    inverted(combined(&scorer.readings(LIKELY).map(loss).collect::<Vec<_>>())?)
+}
 
-    // The modelled beds are uniform, so the network knows nothing of a decay that changes from shot to shot.
-    let (decay_np_m, noise_variance) = mean.through(window);
-    let squares: f64 = shots.iter().map(|shot| (shot.through(window).0 - decay_np_m).powi(2)).sum();
-    let uneven = (squares / shots.len() as f64 - NOISE_MARGIN * noise_variance).max(0.0);
-    let sigma_np_m = (loss_np_m.sigma.powi(2) + uneven).sqrt();
-    let per_loss = mean.per_loss(window);
-    inverted(Estimate::new(loss_np_m.mean / per_loss, sigma_np_m / per_loss))
+/// The weighted mean of the windows' readings. They share their errors, so it is no surer than the best of them, and
+/// less sure where they disagree.
+fn combined(readings: &[Estimate]) -> Option<Estimate> {
+    let least_sigma = readings.iter().map(|reading| reading.sigma).reduce(f64::min)?;
+    let weight = |reading: &Estimate| reading.sigma.powi(-2);
+    let total: f64 = readings.iter().map(weight).sum();
+    let value = readings.iter().map(|reading| weight(reading) * reading.value).sum::<f64>() / total;
+    let scatter = readings.iter().map(|reading| weight(reading) * (reading.value - value).powi(2)).sum::<f64>() / total;
+    Some(Estimate::new(value, (least_sigma.powi(2) + scatter).sqrt()))
 }
 
 /// Q from one over it, by Bayes' rule. The plain reciprocal of a noisy loss is too low wherever it is sure enough to
@@ -127,6 +138,15 @@ mod tests {
         assert!((q.value / 300.0 - 1.0).abs() < 1e-3 && (q.sigma / 3.0 - 1.0).abs() < 0.02, "{q:?}");
         assert_eq!(inverted(Estimate::new(0.02, 0.02)), None);
         assert_eq!(inverted(Estimate::new(-0.02, 0.001)), None);
+    }
+
+    #[test]
+    fn windows_that_agree_are_no_surer_than_one_and_those_that_differ_are_less_sure() {
+        let alike = combined(&[Estimate::new(2.0, 0.3); 4]).unwrap();
+        assert!((alike.value - 2.0).abs() < 1e-12 && (alike.sigma - 0.3).abs() < 1e-12);
+        let apart = combined(&[Estimate::new(1.6, 0.3), Estimate::new(2.4, 0.3)]).unwrap();
+        assert!((apart.value - 2.0).abs() < 1e-12 && (apart.sigma - 0.5).abs() < 1e-12);
+        assert_eq!(combined(&[]), None);
     }
 
     #[test]

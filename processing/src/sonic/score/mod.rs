@@ -182,12 +182,11 @@ impl Scorer {
         }
     }
 
-    /// The candidate with the least sigma, among those that alone are more likely than this. It is for a question
-    /// whose candidates are all readings of one thing, and so no rivals.
-    pub(super) fn narrowest(&self, probability: f64) -> Option<(usize, Component)> {
+    /// The candidates that alone are more likely than this. It is for a question whose candidates are all readings of
+    /// one thing, and so no rivals.
+    pub(super) fn readings(&self, probability: f64) -> impl Iterator<Item = &(usize, Component)> {
         let log_odds = (probability / (1.0 - probability)).ln();
-        let likely = self.components.iter().filter(|(_, component)| component.log_odds > log_odds);
-        likely.min_by(|a, b| a.1.sigma.total_cmp(&b.1.sigma)).copied()
+        self.components.iter().filter(move |(_, component)| component.log_odds > log_odds)
     }
 
     /// `None` if nothing was offered.
