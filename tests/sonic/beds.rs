@@ -11,6 +11,7 @@ use std::sync::Arc;
 /// As long as the receivers' spacing.
 const STEP_M: f64 = 0.2;
 const DEPTHS: usize = 80;
+const VP_OVER_VS: f64 = 1.8;
 
 /// The P wave's time from the top of the log to a depth. Beds 0.8 m thick are at 270 and 320 us/m in turn.
 fn rock_s(depth_m: f64) -> f64 {
@@ -38,9 +39,12 @@ fn well(folder: &Path, downward: f64) -> PathBuf {
         let source_m = depth_m - downward * 3.5;
         let traces = Array2::from_shape_fn((RECEIVERS, SAMPLES), |(receiver, n)| {
             let receiver_m = source_m + downward * offsets()[receiver];
-            let p_s = (rock_s(receiver_m) - rock_s(source_m)).abs() + fluid_s(source_m) + fluid_s(receiver_m);
+            let in_rock_s = (rock_s(receiver_m) - rock_s(source_m)).abs();
+            let in_fluid_s = fluid_s(source_m) + fluid_s(receiver_m);
+            let (p_s, shear_s) = (in_rock_s + in_fluid_s, VP_OVER_VS * in_rock_s + 0.6 * in_fluid_s);
             let (time_s, offset_m) = (n as f64 * 12e-6, offsets()[receiver]);
-            wavelet(time_s - p_s) / offset_m + 3.0 * wavelet(time_s - 120e-6 - 750e-6 * offset_m)
+            let head_waves = (wavelet(time_s - p_s) + 4.0 * wavelet(time_s - shear_s)) / offset_m;
+            head_waves + 3.0 * wavelet(time_s - 120e-6 - 750e-6 * offset_m)
         });
         let noisy = shot(&monopole, &traces, level, 1e-3).samples().clone();
         Shot::new(Arc::clone(&monopole), noisy, Facts::new().with(fact::DEPTH_M, depth_m)).unwrap()
@@ -63,9 +67,8 @@ fn a_washout_cancels_and_beds_sharpen_with_the_source_on_either_side() {
         let folder = tempfile::tempdir().unwrap();
         let (path, zones) = (well(folder.path(), downward), folder.path().join("zones.toml"));
         let log = table(&[&"sonic", &path]);
-        assert!(
-            log[0]["settings"].contains(&format!("source_side: {side}")) && log[40]["remark"].contains("compensated")
-        );
+        assert!(log[0]["settings"].contains(&format!("source_side: {side}")));
+        assert!(log[40]["remark"].contains("compensated"));
         std::fs::write(&zones, "tracking = false").unwrap();
         let alone = worst(&table(&[&"sonic", &path, &"--zones", &zones]), 1.0);
         let (whole, short) = (worst(&log, 1.0), worst(&table(&[&"sonic", &path, &"--resolution", &"0.4m"]), 0.4));

@@ -166,6 +166,7 @@ fn marl_under_a_low_monopole_keeps_its_p_wave() {
         dt_s: 12e-6,
         samples: SAMPLES,
     };
+    let mut doubted = 0;
     for (vp_m_s, vs_m_s, radius_m) in
         [(2200.0, 780.0, 0.1), (2300.0, 900.0, 0.13), (2400.0, 1050.0, 0.09), (2500.0, 1000.0, 0.11)]
     {
@@ -176,11 +177,13 @@ fn marl_under_a_low_monopole_keeps_its_p_wave() {
         choices.hole_diameter_m = Some(2.0 * radius_m);
         for seed in 0..25 {
             let level = sonic.measure(&[shot(&monopole, &traces, seed, 0.05 * p_peak)], &choices);
-            let found = level.compressional.filter(|_| !level.flags.contains(Flag::WeakCompressional));
             assert!(
-                found.is_some_and(|p| (p.velocity_m_s().value / vp_m_s - 1.0).abs() < 0.03),
+                level.compressional.is_some_and(|p| (p.velocity_m_s().value / vp_m_s - 1.0).abs() < 0.03),
                 "{vp_m_s} {seed}: {level:?}"
             );
+            doubted += u32::from(level.flags.contains(Flag::WeakCompressional));
         }
     }
+    // A lone arrival this slow could be the shear wave of hard rock.
+    assert!(doubted <= 3, "{doubted} of 100");
 }

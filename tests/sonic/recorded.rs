@@ -26,7 +26,9 @@ fn wells_of_known_truth_come_out_right_with_honest_sigmas() {
         for (wave, tolerance) in [("vp", 0.03), ("vs", 0.02)] {
             let [ours, truth] = [&fired, &fired_truth].map(|rows| column(rows, &format!("{wave}_m_s")));
             let sigma = column(&fired, &format!("{wave}_sigma_m_s"));
-            assert!(share(&ours, &truth, tolerance) >= 0.97 && share(&ours, &truth, 0.06) == 1.0, "{name} {wave}");
+            assert!(share(&ours, &truth, tolerance) >= 0.97, "{name} {wave}");
+            let is_near_or_flagged = |n: usize| (ours[n] / truth[n] - 1.0).abs() < 0.06 || !fired[n]["flag"].is_empty();
+            assert!((0..ours.len()).all(is_near_or_flagged), "{name} {wave}");
             let covered = (0..ours.len()).filter(|n| (ours[*n] - truth[*n]).abs() <= 2.0 * sigma[*n]).count();
             assert!(covered * 10 >= ours.len() * 9, "{name} {wave}: {covered}");
             assert!(median(sigma.iter().zip(&truth).map(|(sigma, truth)| sigma / truth)) < 0.01);

@@ -184,7 +184,7 @@ impl Scorer {
 
     /// The candidates that alone are more likely than this. It is for a question whose candidates are all readings of
     /// one thing, and so no rivals.
-    pub(super) fn readings(&self, probability: f64) -> impl Iterator<Item = &(usize, Component)> {
+    pub(super) fn readings(&self, probability: f64) -> impl Iterator<Item = &(usize, Component)> + Clone {
         let log_odds = (probability / (1.0 - probability)).ln();
         self.components.iter().filter(move |(_, component)| component.log_odds > log_odds)
     }
