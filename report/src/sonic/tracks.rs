@@ -123,6 +123,9 @@ pub(super) fn of_results(curves: &Curves, cores: &[Rocks], units: Units) -> [Pan
     azimuth.x.rule([0.0, 180.0], 45.0);
     let quality =
         [curves.line("P", P, |level| Some(level.qp?.value)), curves.line("S", S, |level| Some(level.qs?.value))];
+    let mut quality = curves.track("q", "Q ± 2σ", quality);
+    // A Q is known to tens of per cent, so a narrow scale would show detail that means nothing.
+    quality.x.rule_around([0.0, 1.5 * reach(&quality)[1]]);
     let moduli = [
         curves.line("K", colours::BULK, |level| Some(level.moduli()?.k_pa.value / PA_PER_GPA)),
         curves.line("µ", colours::SHEAR, |level| Some(level.moduli()?.mu_pa.value / PA_PER_GPA)),
@@ -133,7 +136,7 @@ pub(super) fn of_results(curves: &Curves, cores: &[Rocks], units: Units) -> [Pan
         velocities.behind([curves.band(P, vp), curves.band(S, vs)]).weight(1.4),
         curves.track("vp-vs", "Vp/Vs", [ratio]).ruled().weight(0.75),
         azimuth.weight(0.75),
-        curves.track("q", "Q", quality).ruled().weight(0.8),
+        quality.behind([curves.band(P, |level| level.qp), curves.band(S, |level| level.qs)]).weight(0.8),
         curves.track("moduli", "Moduli\n(GPa)", moduli).ruled().weight(1.2),
     ]
 }
