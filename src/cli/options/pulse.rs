@@ -95,19 +95,28 @@ fn by_wave(option: &str, times: &[WaveTime]) -> Result<(Option<f64>, BTreeMap<Wa
 impl PulseOptions {
     /// A job with no inputs yet.
     pub fn job(&self) -> Result<Job> {
-        let mut job = Job::default();
-        job.sheet = self.sheet.as_ref().map(Into::into);
-        job.names.clone_from(&self.names);
-        (job.reading, job.picking) = (self.reading.reading(), self.picking.options()?);
-        job.channel = self.channel.map(|number| number.get() - 1);
-        job.source_channel = self.source_channel.map(|number| number.get() - 1);
-        (job.length_m, job.length_sigma_m) = (self.length, self.length_sigma);
-        job.density_kg_m3 = self.density.as_deref().map(quantity::density).transpose()?;
-        job.density_sigma_kg_m3 = self.density_sigma;
-        (job.mass_kg, job.sample_diameter_m) = (self.mass, self.sample_diameter);
-        (job.delay_s, job.wave_delays_s) = by_wave("--delay", &self.delay)?;
-        (job.delay_sigma_s, job.wave_delay_sigmas_s) = by_wave("--delay-sigma", &self.delay_sigma)?;
-        (job.standards, job.references) = (self.standards.standards(), self.standards.references());
-        Ok(job)
+        let (delay_s, wave_delays_s) = by_wave("--delay", &self.delay)?;
+        let (delay_sigma_s, wave_delay_sigmas_s) = by_wave("--delay-sigma", &self.delay_sigma)?;
+        Ok(Job {
+            sheet: self.sheet.as_ref().map(Into::into),
+            names: self.names.clone(),
+            reading: self.reading.reading(),
+            picking: self.picking.options()?,
+            channel: self.channel.map(|number| number.get() - 1),
+            source_channel: self.source_channel.map(|number| number.get() - 1),
+            length_m: self.length,
+            length_sigma_m: self.length_sigma,
+            density_kg_m3: self.density.as_deref().map(quantity::density).transpose()?,
+            density_sigma_kg_m3: self.density_sigma,
+            mass_kg: self.mass,
+            sample_diameter_m: self.sample_diameter,
+            delay_s,
+            wave_delays_s,
+            delay_sigma_s,
+            wave_delay_sigmas_s,
+            standards: self.standards.standards(),
+            references: self.standards.references(),
+            ..Job::default()
+        })
     }
 }

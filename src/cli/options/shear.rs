@@ -57,13 +57,17 @@ fn polarity(text: &str) -> Result<f64, &'static str> {
 impl ShearOptions {
     /// A job with no inputs yet.
     pub fn job(&self) -> Job {
-        let mut job = Job::default();
-        job.reading = self.reading.reading();
-        job.references = self.reference.iter().map(Into::into).collect();
-        job.reference_attenuation_np_m = self.reference_attenuation;
-        (job.spreading, job.frequency_hz) = (self.spreading.unwrap_or_default(), self.frequency);
-        (job.polarities, job.components) = (self.polarity.clone(), self.components.clone());
-        (job.stations, job.strikes_per_station) = (self.station.clone(), self.strikes_per_station);
-        job
+        Job {
+            reading: self.reading.reading(),
+            references: self.reference.iter().map(Into::into).collect(),
+            reference_attenuation_np_m: self.reference_attenuation,
+            spreading: self.spreading.unwrap_or_default(),
+            frequency_hz: self.frequency,
+            polarities: self.polarity.clone(),
+            components: self.components.clone(),
+            stations: self.station.clone(),
+            strikes_per_station: self.strikes_per_station,
+            ..Job::default()
+        }
     }
 }

@@ -122,15 +122,19 @@ impl Standards {
     }
 
     pub fn references(&self) -> References {
-        let mut references = References::default();
-        references.inputs = self.reference.iter().map(Into::into).collect();
-        references.method = match self.method {
-            Method::Contact => pulse::Method::Contact,
-            Method::Substitution => pulse::Method::Substitution,
+        let mut references = References {
+            inputs: self.reference.iter().map(Into::into).collect(),
+            method: match self.method {
+                Method::Contact => pulse::Method::Contact,
+                Method::Substitution => pulse::Method::Substitution,
+            },
+            length_m: self.reference_length,
+            velocity_m_s: self.reference_velocity,
+            q: self.reference_q,
+            temperature_c: self.temperature,
+            salinity_ppt: self.salinity,
+            ..References::default()
         };
-        (references.length_m, references.velocity_m_s) = (self.reference_length, self.reference_velocity);
-        (references.q, references.temperature_c) = (self.reference_q, self.temperature);
-        references.salinity_ppt = self.salinity;
         let how = &mut references.comparison;
         (how.frequency_hz, how.band_hz) = (self.frequency, self.band);
         (how.window_s, how.diameter_m) = (self.window, self.diameter);

@@ -46,17 +46,21 @@ pub struct WellOptions {
 
 impl WellOptions {
     pub fn borehole(&self) -> Result<Borehole> {
-        let mut borehole = Borehole::default();
-        borehole.hole_diameter_m = self.hole_diameter;
-        (borehole.casing_diameter_m, borehole.depth_shift_m) = (self.casing, self.depth_shift);
-        borehole.density_kg_m3 = self.density.as_deref().map(quantity::density).transpose()?;
-        (borehole.fluid_velocity_m_s, borehole.fluid_density_kg_m3) = (self.fluid_velocity, self.fluid_density);
-        borehole.zones = self.zones.clone();
-        borehole.logs = self.logs.as_ref().map(OtherLogs::new);
-        if let Some(logs) = &mut borehole.logs {
-            logs.depth = self.log_depth.clone();
-            (logs.caliper, logs.density) = (self.log_caliper.clone(), self.log_density.clone());
-        }
-        Ok(borehole)
+        let logs = self.logs.as_ref().map(|path| OtherLogs {
+            depth: self.log_depth.clone(),
+            caliper: self.log_caliper.clone(),
+            density: self.log_density.clone(),
+            ..OtherLogs::new(path)
+        });
+        Ok(Borehole {
+            hole_diameter_m: self.hole_diameter,
+            casing_diameter_m: self.casing,
+            depth_shift_m: self.depth_shift,
+            density_kg_m3: self.density.as_deref().map(quantity::density).transpose()?,
+            fluid_velocity_m_s: self.fluid_velocity,
+            fluid_density_kg_m3: self.fluid_density,
+            zones: self.zones.clone(),
+            logs,
+        })
     }
 }
