@@ -163,17 +163,23 @@ pub(crate) trait Scope: Send {
     }
 }
 
+/// A fault is drawn for each message, and a driver polls a scope that missed its order many times. Without a limit,
+/// one miss would make the next almost certain.
+const MOST_MISSED_IN_A_ROW: u32 = 2;
+
 /// Splits lines into commands, and joins their answers.
 pub(crate) struct Interpreter<S> {
     scope: S,
     line: Vec<u8>,
     answers: VecDeque<Vec<u8>>,
     misses_next_arm: bool,
+    missed_in_a_row: u32,
 }
 
 impl<S: Scope + 'static> Interpreter<S> {
     pub(crate) fn device(scope: S) -> crate::Device {
-        crate::Device(Box::new(Self { scope, line: Vec::new(), answers: VecDeque::new(), misses_next_arm: false }))
+        let (line, answers) = (Vec::new(), VecDeque::new());
+        crate::Device(Box::new(Self { scope, line, answers, misses_next_arm: false, missed_in_a_row: 0 }))
     }
 
     fn run(&mut self, line: &str) {
@@ -187,8 +193,12 @@ impl<S: Scope + 'static> Interpreter<S> {
             }
             let command = Command { nodes, is_query: header.ends_with('?'), argument: argument.trim().into() };
             let arms = command.is("SINGle") || (command.is("ACQuire:STATE") && command.argument == "RUN");
-            if arms && std::mem::take(&mut self.misses_next_arm) {
-                continue;
+            if arms {
+                let misses = std::mem::take(&mut self.misses_next_arm) && self.missed_in_a_row < MOST_MISSED_IN_A_ROW;
+                self.missed_in_a_row = if misses { self.missed_in_a_row + 1 } else { 0 };
+                if misses {
+                    continue;
+                }
             }
             answers.extend(self.scope.execute(&command));
         }
