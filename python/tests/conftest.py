@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -60,6 +61,12 @@ def pulse_at(time_s, samples=2000):
     """A 1 MHz pulse in a little noise, sampled every 20 ns."""
     periods = np.maximum(np.arange(samples) * 0.02 - time_s * 1e6, 0)
     return np.sin(2 * np.pi * periods) * np.exp(-periods) + np.random.default_rng(0).normal(0, 0.002, samples)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def hears_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -59,4 +59,4 @@ def test_a_missing_port_is_a_connection_error():
 def test_ctrl_c_ends_the_wait_for_a_silent_instrument():
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(KeyboardInterrupt):
         threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-        sonolith.acquire("rigol", f"tcp://127.0.0.1:{silent.getsockname()[1]}", shots=1, timeout="1h")
+        sonolith.acquire("rigol", f"tcp://127.0.0.1:{silent.getsockname()[1]}", shots=1, timeout="60s")
