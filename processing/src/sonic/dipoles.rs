@@ -10,6 +10,17 @@ use sonolith_waveform::{Kind, Shot};
 /// The components that serve alone.
 const IN_LINE: [&str; 5] = ["", "x", "y", "xx", "yy"];
 
+/// Whether a channel is of this component, and the user has not left it out.
+fn is_wanted(firings: &[Shot], name: &str, channel: usize, setting: &Setting<'_>) -> bool {
+    component(&firings[0], channel).eq_ignore_ascii_case(name) && !setting.choices.skip_channels.contains(&channel)
+}
+
+/// Stacks the firings of one component, and takes off their drift.
+fn load(gather: &mut Gather, firings: &[Shot], name: &str, setting: &Setting<'_>, work: &mut condition::Work) {
+    gather.stack(firings, |channel| is_wanted(firings, name, channel, setting), work);
+    work.detrend(gather);
+}
+
 impl Sonic {
     /// Loads the dipole gather without measuring it. False if there are several, among which only measuring chooses.
     pub(super) fn load_only_dipole(&mut self, shots: &[Shot], setting: &Setting<'_>) -> bool {
@@ -21,8 +32,7 @@ impl Sonic {
             return false;
         }
         let (gather, work) = (&mut self.dipoles[0], &mut self.tools.condition);
-        gather.stack(firings, |channel| !setting.choices.skip_channels.contains(&channel), work);
-        work.detrend(gather);
+        load(gather, firings, name, setting, work);
         is_live(gather, work, &mut Level::default(), &mut Marks::default());
         true
     }
@@ -36,15 +46,8 @@ impl Sonic {
         level: &mut Level,
         faults: &mut Marks<Flag>,
     ) -> Option<Flexural> {
-        let wanted = |firings: &[Shot], name: &str, channel: usize| {
-            component(&firings[0], channel).eq_ignore_ascii_case(name)
-                && !setting.choices.skip_channels.contains(&channel)
-        };
-        let has =
-            |firings: &[Shot], name| (0..firings[0].stream().channels).any(|channel| wanted(firings, name, channel));
-        let load = |gather: &mut Gather, firings: &[Shot], name, work: &mut condition::Work| {
-            gather.stack(firings, |channel| wanted(firings, name, channel), work);
-            work.detrend(gather);
+        let has = |firings: &[Shot], name| {
+            (0..firings[0].stream().channels).any(|channel| is_wanted(firings, name, channel, setting))
         };
         let mut measure = |gather: &mut Gather, tools: &mut Tools, level: &mut Level| {
             let live = is_live(gather, &mut tools.condition, level, faults);
@@ -54,7 +57,7 @@ impl Sonic {
         let holders = CROSSED.map(|name| firings(shots, Kind::Dipole).find(|firings| has(firings, name)));
         if holders.iter().all(Option::is_some) {
             for ((gather, firings), name) in self.dipoles.iter_mut().zip(holders.into_iter().flatten()).zip(CROSSED) {
-                load(gather, firings, name, &mut self.tools.condition);
+                load(gather, firings, name, setting, &mut self.tools.condition);
             }
             let [xx, .., yy] = &self.dipoles;
             let dead = condition::dead_receivers(xx) | condition::dead_receivers(yy);
@@ -86,7 +89,7 @@ impl Sonic {
         self.dipoles[0].offsets_m.clear();
         for firings in firings(shots, Kind::Dipole) {
             for name in IN_LINE.into_iter().filter(|name| has(firings, name)) {
-                load(&mut self.spare, firings, name, &mut self.tools.condition);
+                load(&mut self.spare, firings, name, setting, &mut self.tools.condition);
                 let found = measure(&mut self.spare, &mut self.tools, level);
                 let doubt = |found: &Flexural| (!found.flags.is_empty(), found.shear.arrival.slowness_s_m.sigma);
                 if best.is_none() || found.is_some_and(|found| best.is_some_and(|best| doubt(&found) < doubt(&best))) {

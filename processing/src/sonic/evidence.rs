@@ -5,6 +5,7 @@
 use super::arrivals::Reading;
 use super::filter::Filtered;
 use super::score::Features;
+use sonolith_moduli::Mudrock;
 
 /// Steel pipe rings at 57 us/ft, and a thick collar a little more slowly: the middle and the half-width.
 const STEEL_S_M: (f64, f64) = (195e-6, 25e-6);
@@ -18,7 +19,8 @@ pub(super) fn bell(x: f64) -> f64 {
 
 /// The logarithm of a Vp over what the mudrock line (Castagna and others, 1985) expects from a Vs.
 pub(super) fn above_mudrock(p_s_m: f64, s_s_m: f64) -> f64 {
-    -(p_s_m * (1360.0 + 1.16 / s_s_m)).ln()
+    let Mudrock { intercept_m_s, slope } = Mudrock::CASTAGNA;
+    -(p_s_m * (intercept_m_s + slope / s_s_m)).ln()
 }
 
 impl Reading {

@@ -10,6 +10,7 @@ use super::simd::dot;
 use super::station::Tools;
 use super::verdict::WEAK_SIGMA;
 use super::{Arrival, PhasePoint, Remark};
+use sonolith_moduli::Mudrock;
 use sonolith_waveform::Estimate;
 
 /// 280 m/s: slower than any guided wave that is logged.
@@ -62,7 +63,8 @@ pub(super) fn measure(
 
 /// The slowest wave that rock of this P slowness allows: that of a Vs far under the mudrock line.
 fn slowest_s_m(p_s_m: f64, hole: &Hole) -> f64 {
-    let vs_m_s = (0.65 * (p_s_m.recip() - 1360.0) / 1.16).max(1.0);
+    let Mudrock { intercept_m_s, slope } = Mudrock::CASTAGNA;
+    let vs_m_s = (0.65 * (p_s_m.recip() - intercept_m_s) / slope).max(1.0);
     let density_ratio = hole.fluid_density_kg_m3.value / hole.density_kg_m3.value;
     let tube_s_m = (hole.fluid_velocity_m_s.value.powi(-2) + density_ratio / (vs_m_s * vs_m_s)).sqrt();
     (MOST_OVER_TUBE * tube_s_m).min(MOST_SLOWNESS_S_M)

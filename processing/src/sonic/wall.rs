@@ -1,6 +1,7 @@
 //! The holes whose flexural mode can be fitted: open, altered at the wall, or cased.
 
 use super::setting::Hole;
+use sonolith_moduli::Mudrock;
 use sonolith_propagation::{Borehole, LayeredHole, Material};
 use sonolith_waveform::Estimate;
 
@@ -96,7 +97,8 @@ impl Model {
     fn open(&self) -> Borehole {
         let [vs_m_s, radius_m, fluid_velocity_m_s, ratio] = [0, 1, 2, 3].map(|n| self.unknowns[n].exp());
         // Without a P wave, the mudrock line (Castagna and others, 1985) will do: the mode hardly feels Vp.
-        let vp_m_s = self.p_s_m.map_or(1360.0 + 1.16 * vs_m_s, f64::recip).max(1.45 * vs_m_s);
+        let Mudrock { intercept_m_s, slope } = Mudrock::CASTAGNA;
+        let vp_m_s = self.p_s_m.map_or(intercept_m_s + slope * vs_m_s, f64::recip).max(1.45 * vs_m_s);
         let density_kg_m3 = self.density_kg_m3;
         Borehole {
             radius_m,

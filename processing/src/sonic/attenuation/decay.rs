@@ -13,6 +13,7 @@ use crate::sonic::simd::dot;
 use crate::sonic::wall::UNKNOWNS;
 use crate::sonic::{Level, Remark};
 use crate::trace::fit::Line;
+use sonolith_moduli::Mudrock;
 use std::f64::consts::{PI, TAU};
 
 /// The decay is read through windows that end this many periods after the first break. The first holds the head wave
@@ -132,7 +133,8 @@ impl Decay {
         if p.is_bent(gather) {
             return None;
         }
-        let mudrock_m_s = ((slowness.recip() - 1360.0) / 1.16).max(400.0);
+        let Mudrock { intercept_m_s, slope } = Mudrock::CASTAGNA;
+        let mudrock_m_s = ((slowness.recip() - intercept_m_s) / slope).max(400.0);
         let likely_s_m = (FASTEST_SHEAR.0 * slowness).max((FASTEST_SHEAR.1 * mudrock_m_s).recip());
         let shear_s_m = level.shear.map_or(likely_s_m, |shear| shear.slowness_s_m.value);
         let until_shear = (shear_s_m - slowness) * gather.nearest_m() * p.arrival.frequency_hz;
