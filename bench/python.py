@@ -1,11 +1,10 @@
 """A log from arrays in memory, through the Python package, beside the program on a file of the same arrays."""
 
-import os
 import tempfile
 import time
 from pathlib import Path
 
-from timing import once, recording
+from timing import recording, timed
 
 import sonolith
 from sonic import lengthen
@@ -13,11 +12,6 @@ from sonic import lengthen
 RUNS = 7
 # The package may take this many times as long as the program.
 BAR = 1.2
-
-
-def childrens_processor_s() -> float:
-    times = os.times()
-    return times.children_user + times.children_system
 
 
 def main() -> None:
@@ -28,8 +22,7 @@ def main() -> None:
         program, package = [], []
         # In turn, so that a busy spell of the machine falls on both.
         for _ in range(RUNS):
-            used = childrens_processor_s()
-            program.append((once("sonic", file, "-o", log, "--threads", 2)[0], childrens_processor_s() - used))
+            program.append(timed("sonic", file, "-o", log, "--threads", 2))
             start, used = time.perf_counter(), time.process_time()
             streams = [sonolith.Stream(waveforms, kind, **facts) for waveforms, kind, facts in arrays]
             sonolith.sonic(streams, threads=2)["vs_m_s"]

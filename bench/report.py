@@ -1,10 +1,9 @@
 """A report on 10,000 depths, beside the time that `sonic` takes on them."""
 
-import resource
 import tempfile
 from pathlib import Path
 
-from timing import once, recording
+from timing import recording, timed
 
 from sonic import lengthen
 
@@ -12,14 +11,6 @@ from sonic import lengthen
 WELL = "synthetic/slow-chalk"
 RUNS = 5
 MOST_RATIO = 2.0
-
-
-def timed(*arguments: object) -> tuple[float, float]:
-    """Wall and processor seconds of one run."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    wall, _ = once(*arguments)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def main() -> None:

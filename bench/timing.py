@@ -1,6 +1,7 @@
 """Wall time and peak memory of the release build."""
 
 import os
+import resource
 import subprocess
 import time
 from pathlib import Path
@@ -29,6 +30,14 @@ def once(*arguments: object) -> tuple[float, float]:
     if run.returncode:
         raise SystemExit(f"sonolith {' '.join(map(str, arguments))} failed")
     return time.perf_counter() - start, peak
+
+
+def timed(*arguments: object) -> tuple[float, float]:
+    """Wall and processor seconds of one run."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    wall, _ = once(*arguments)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def best(*arguments: object, runs: int = 5) -> tuple[float, float]:

@@ -88,13 +88,13 @@ def wells() -> Lines:
     hard = ("field/tool-body", "field/altered", "field/cased", "field/road-noise", "field/thin-beds")
     qualities: dict[str, list[Result]] = {"qp": [], "qs": []}
     for path in filter(None, (find(f"{name}.h5") for name in plain + hard)):
-        log = run("sonic", path)
+        log, truths = run("sonic", path), truth_of(path)
         # The truth among thin beds is a mean over the array, which no one slowness meets closely.
         share = 2 * VELOCITY_TOLERANCE if path.stem == "thin-beds" else VELOCITY_TOLERANCE
-        both = velocities(log, truth_of(path), "vp_m_s", share) + velocities(log, truth_of(path), "vs_m_s", share)
+        both = velocities(log, truths, "vp_m_s", share) + velocities(log, truths, "vs_m_s", share)
         yield f"{path.stem}, Vp and Vs", both
         for name, results in qualities.items():
-            pairs = zip(log, truth_of(path), strict=True)
+            pairs = zip(log, truths, strict=True)
             results += [quality(row, name, float(truth[name])) for row, truth in pairs if truth.get(name)]
     yield from ((f"Those wells, {name.title()}", results) for name, results in qualities.items() if results)
 

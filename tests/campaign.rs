@@ -4,7 +4,7 @@ mod support;
 
 use std::path::Path;
 use std::process::Command;
-use support::{Rows, column, export, fails, parse_csv, read_csv, shared, sonolith, succeeds};
+use support::{Rows, column, export, fails, parse_csv, read_csv, shared, succeeds, within};
 use tempfile::TempDir;
 
 /// With these, a P at 13 us travels at 4000 m/s and an S at 26 us at 2000 m/s.
@@ -17,12 +17,6 @@ fn on_all(folder: impl AsRef<Path>, line: &str) -> Command {
     names.sort();
     let mut command = within(folder, line);
     command.args(names);
-    command
-}
-
-fn within(folder: impl AsRef<Path>, line: &str) -> Command {
-    let mut command = sonolith(&[]);
-    command.args(line.split(' ')).current_dir(folder);
     command
 }
 

@@ -16,12 +16,6 @@ const STEPS: [(&str, f64, f64); 6] = [
     ("marl", 4000.0, 2750.0),
 ];
 
-fn within(folder: impl AsRef<Path>, line: &str) -> Command {
-    let mut command = sonolith(&[]);
-    command.args(line.split(' ')).current_dir(folder);
-    command
-}
-
 fn drawn(folder: &TempDir, options: &str) -> Drawing {
     succeeds(&mut within(folder, &format!("report {options} -o out.svg")));
     Drawing::read(folder.path().join("out.svg"))

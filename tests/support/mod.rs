@@ -57,6 +57,13 @@ pub fn sonolith(args: &[&dyn AsRef<OsStr>]) -> Command {
     command
 }
 
+/// The program in a folder, with the words of a line as its arguments.
+pub fn within(folder: impl AsRef<Path>, line: &str) -> Command {
+    let mut command = sonolith(&[]);
+    command.args(line.split(' ')).current_dir(folder);
+    command
+}
+
 /// Standard output of a command that must succeed.
 pub fn succeeds(command: &mut Command) -> String {
     let Output { status, stdout, stderr } = command.output().unwrap();

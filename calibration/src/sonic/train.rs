@@ -9,7 +9,7 @@ use sonolith_processing::sonic::score::{
 
 /// Passes over the cases. More of them fit the population's own holes better, and unseen ones no better.
 const EPOCHS: usize = 12;
-/// Qp has fewer cases, and a sharper function to learn.
+/// Qp has a sharper function to learn.
 const DECAY_EPOCHS: usize = 24;
 /// Cases in a step.
 const BATCH: usize = 256;
